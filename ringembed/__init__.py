@@ -1,0 +1,59 @@
+"""Embedding composites for D-Wave's Ocean that give each chain its own strength.
+
+The names in ``__all__`` are the public interface. Each is imported on first use, so that the
+command line starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ringembed import chain_strength, schedules
+    from ringembed.annealing._sampler import HeatBathSampler
+    from ringembed.composites._auto import AutoEmbeddingComposite
+    from ringembed.composites._child import embed_sampleset
+    from ringembed.composites._embedding import EmbeddingComposite
+    from ringembed.composites._fixed import FixedEmbeddingComposite, LazyFixedEmbeddingComposite
+    from ringembed.composites._unembedding import majority_vote_random_ties
+    from ringembed.embedding._search import find_embedding
+    from ringembed.embedding._topologies import kings_graph
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AutoEmbeddingComposite",
+    "EmbeddingComposite",
+    "FixedEmbeddingComposite",
+    "HeatBathSampler",
+    "LazyFixedEmbeddingComposite",
+    "chain_strength",
+    "embed_sampleset",
+    "find_embedding",
+    "kings_graph",
+    "majority_vote_random_ties",
+    "schedules",
+]
+
+_HOMES = {
+    "AutoEmbeddingComposite": "composites._auto",
+    "EmbeddingComposite": "composites._embedding",
+    "FixedEmbeddingComposite": "composites._fixed",
+    "HeatBathSampler": "annealing._sampler",
+    "LazyFixedEmbeddingComposite": "composites._fixed",
+    "embed_sampleset": "composites._child",
+    "find_embedding": "embedding._search",
+    "kings_graph": "embedding._topologies",
+    "majority_vote_random_ties": "composites._unembedding",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in __all__:
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
