@@ -1,0 +1,1 @@
+"""The heat-bath annealer. Private: import from ``ringembed``."""

@@ -1,0 +1,101 @@
+"""Sweeps and energies for a block of reads, on arrays alone.
+
+A block's state is one mask for each site: bit ``r`` is set if the spin is up in read ``r``. Each
+read is a SIMD lane, and the integer type of the masks sets how many there are.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ringembed._jit import jit
+from ringembed.annealing import _noise
+from ringembed.annealing._vector import lanes_of, less, load, splat, store, to_float32, where
+
+STATE_WORDS = _noise.DRAWS + 1
+"""The length of a random state: the noise's generators, and last the one that chooses sites."""
+
+NOISE_SIZE = 2048
+"""Draws made at a time; few enough to stay in the first-level cache."""
+
+# Bounds on temperature x scale. They act as zero and infinity, but make no NaN and keep the
+# noise's sign, which decides a tie.
+_COLDEST, _HOTTEST = 1e-20, 1e28
+
+_GOLDEN, _MIX1, _MIX2 = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
+
+
+class Fields(NamedTuple):
+    """What gives each site's local field, in units of ``1 / scales[site]``.
+
+    The field is ``bases[site]`` plus the ``steps`` of those of its ``neighbours`` that are up.
+    All are whole numbers, so sums are exact and terms that should cancel do.
+    """
+
+    starts: np.ndarray
+    neighbours: np.ndarray
+    steps: np.ndarray
+    bases: np.ndarray
+    scales: np.ndarray
+
+
+@jit
+def sweep(
+    spins: np.ndarray,
+    fields: Fields,
+    betas: np.ndarray,
+    state: np.ndarray,
+    noise: np.ndarray,
+    gibbs: bool,
+    random_order: bool,
+) -> None:
+    """Make one sweep of `spins` at each of `betas`, with `noise` as scratch space."""
+    starts, neighbours, steps, bases, scales = fields
+    lanes = lanes_of(spins)
+    num_sites = len(spins)
+    batch = len(noise) // lanes
+    counter = state[-1]
+    for beta in betas:
+        temperature = _noise.UNIT / (2 * beta)
+        for first in range(0, num_sites, batch):
+            count = min(batch, num_sites - first)
+            _noise.fill(noise, count * lanes, state, gibbs)
+            for k in range(count):
+                site = np.uint64(first + k)
+                if random_order:  # SplitMix64, whose top 36 bits are scaled to a site.
+                    counter += _GOLDEN
+                    z = (counter ^ (counter >> 30)) * _MIX1
+                    z = (z ^ (z >> 27)) * _MIX2
+                    site = ((z >> 28) * np.uint64(num_sites)) >> 36
+
+                field = splat(bases[site], lanes)
+                for entry in range(starts[site], starts[site + np.uint64(1)]):
+                    field = where(spins[neighbours[entry]], field + steps[entry], field)
+
+                amplitude = min(max(temperature * scales[site], _COLDEST), _HOTTEST)
+                threshold = load(noise, k * lanes, lanes) * amplitude
+                if not gibbs:  # Metropolis noise always pushes a spin to flip.
+                    threshold = where(spins[site], threshold, threshold * -1)
+                spins[site] = less(to_float32(field), threshold)
+    state[-1] = counter
+
+
+@jit
+def energies(
+    spins: np.ndarray,
+    linear: np.ndarray,
+    edges: np.ndarray,
+    quadratic: np.ndarray,
+    binary: bool,
+    out: np.ndarray,
+) -> None:
+    """Write each read's energy, without the offset, to `out`. Down is 0 if `binary`, else -1."""
+    total = splat(np.float64(0), lanes_of(spins))
+    down = 0.0 if binary else -1.0
+    for site in range(len(linear)):
+        total = where(spins[site], total + linear[site], total + linear[site] * down)
+    for k in range(len(quadratic)):
+        u, v = spins[edges[0, k]], spins[edges[1, k]]
+        positive = u & v if binary else ~(u ^ v)
+        total = where(positive, total + quadratic[k], total + quadratic[k] * down)
+    store(out, 0, total)

@@ -1,0 +1,85 @@
+"""An Ising model laid out for the kernel."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ringembed._graph import adjacency
+from ringembed._jit import jit
+from ringembed._model import Model
+from ringembed.annealing._kernel import Fields
+
+_TOLERANCE = 1e-3
+"""The most by which rounding to 32 bits may change the logarithm of a flip's odds."""
+
+
+class Lattice:
+    """The sites of a model, in an order that sweeps quickly.
+
+    A sweep in this order is equivalent to one in the order of the variables, since any two
+    neighbours keep their order. But consecutive sites seldom depend on each other, so the CPU
+    overlaps their updates, and they mostly have equal degrees, so it predicts their loops.
+
+    Attributes:
+        sites: The site of each variable.
+        narrow: The fields in 32-bit integers.
+        narrow_until: The largest beta at which `narrow` is precise enough.
+    """
+
+    def __init__(self, model: Model) -> None:
+        model = model.to_spin().without_zeros()
+        size = len(model)
+        starts, neighbours, _ = adjacency(size, model.edges)
+        depths = np.zeros(size, dtype=np.int64)
+        _find_depths(starts, neighbours, depths)
+        order = np.lexsort((np.diff(starts), depths))
+        self.sites = np.empty(size, dtype=np.int64)
+        self.sites[order] = np.arange(size)
+
+        self.starts, self.neighbours, through = adjacency(size, self.sites[model.edges])
+        self.linear = model.linear[order]
+        self.weights = model.quadratic[through]
+        self._owners = np.repeat(np.arange(size), np.diff(self.starts))
+        self.largest_fields = np.abs(self.linear) + self.sum_by_site(np.abs(self.weights))
+
+        self.narrow, error = self._round(np.int32, bits=30)
+        self.narrow_until = _TOLERANCE / (2 * error) if error else np.inf
+
+    def __len__(self) -> int:
+        return len(self.linear)
+
+    @cached_property
+    def wide(self) -> Fields:
+        """The fields in float64, for temperatures low enough to feel what 32 bits lose."""
+        return self._round(np.float64, bits=52)[0]
+
+    def sum_by_site(self, values: np.ndarray) -> np.ndarray:
+        """Add up `values`, one for each of `weights`, at their sites."""
+        return np.bincount(self._owners, values, len(self))
+
+    def _round(self, dtype: type, bits: int) -> tuple[Fields, float]:
+        """Scale each site's terms to whole numbers; return them and the worst error of a field."""
+        _, exponents = np.frexp(self.largest_fields)
+        scales = np.ldexp(1.0, np.minimum(bits - exponents, 1000))
+        exact_linear, exact_weights = self.linear * scales, self.weights * scales[self._owners]
+        linear, weights = np.rint(exact_linear), np.rint(exact_weights)
+        errors = np.abs(linear - exact_linear) + self.sum_by_site(np.abs(weights - exact_weights))
+        fields = Fields(
+            self.starts.astype(np.uint64),
+            self.neighbours.astype(np.uint32),
+            # A step of 2**31 wraps round in 32 bits, and the sum that it enters wraps back.
+            (2 * weights).astype(np.int64).astype(dtype),
+            (linear - self.sum_by_site(weights)).astype(dtype),
+            scales,
+        )
+        return fields, float((errors / scales).max(initial=0))
+
+
+@jit
+def _find_depths(starts: np.ndarray, neighbours: np.ndarray, depths: np.ndarray) -> None:
+    """Find the longest run of ever earlier neighbours that leads to each site."""
+    for site in range(len(depths)):
+        for entry in range(starts[site], starts[site + 1]):
+            other = neighbours[entry]
+            if other < site and depths[other] >= depths[site]:
+                depths[site] = depths[other] + 1

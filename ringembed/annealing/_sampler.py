@@ -1,0 +1,161 @@
+"""The annealer's dimod interface."""
+
+import inspect
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from time import perf_counter_ns
+from typing import Any
+
+import dimod
+from numpy.typing import ArrayLike
+
+from ringembed import _checks
+from ringembed._model import Model
+from ringembed.annealing import _initial
+from ringembed.annealing._beta_range import default_beta_range
+from ringembed.annealing._lattice import Lattice
+from ringembed.annealing._run import Run, usable_cores
+from ringembed.annealing._schedule import SCHEDULE_TYPES, make_schedule
+
+
+class HeatBathSampler(dimod.Sampler, dimod.Initialized):
+    """Simulated annealing of 64 reads at a time, one in each SIMD lane.
+
+    The parameters have the names and meanings of ``dwave.samplers.SimulatedAnnealingSampler``.
+
+    Examples:
+        >>> import dimod
+        >>> from ringembed import HeatBathSampler
+        >>> bqm = dimod.BQM({"a": 1}, {("a", "b"): -2}, 0, "SPIN")
+        >>> print(HeatBathSampler().sample(bqm, num_reads=10, seed=1).first.energy)
+        -3.0
+    """
+
+    parameters: dict[str, list[str]] = None  # type: ignore[assignment]
+    """The keyword arguments of :meth:`sample`, each with the properties that concern it."""
+
+    properties: dict[str, Any] = None  # type: ignore[assignment]
+    """The choices of ``beta_schedule_type``, under ``"beta_schedule_options"``."""
+
+    def __init__(self) -> None:
+        names = list(inspect.signature(HeatBathSampler.sample).parameters)[2:-1]
+        self.parameters = {name: [] for name in names}
+        self.parameters["beta_schedule_type"].append("beta_schedule_options")
+        self.properties = {"beta_schedule_options": SCHEDULE_TYPES}
+
+    def sample(
+        self,
+        bqm: dimod.BQM,
+        *,
+        num_reads: int | None = None,
+        num_sweeps: int | None = None,
+        num_sweeps_per_beta: int = 1,
+        beta_range: Sequence[float] | None = None,
+        beta_schedule_type: str = "geometric",
+        beta_schedule: ArrayLike | None = None,
+        initial_states: Any = None,
+        initial_states_generator: str = "random",
+        randomize_order: bool = False,
+        proposal_acceptance_criteria: str = "Gibbs",
+        seed: int | None = None,
+        interrupt_function: Callable[[], object] | None = None,
+        num_threads: int | None = None,
+        progress: bool = False,
+        **unknown: Any,
+    ) -> dimod.SampleSet:
+        """Anneal a binary quadratic model.
+
+        Args:
+            bqm: The model.
+            num_reads: How many anneals to make. By default one, or one for each initial state.
+            num_sweeps: Sweeps in each anneal. By default 1000, or all of `beta_schedule`.
+            num_sweeps_per_beta: Sweeps at each inverse temperature.
+            beta_range: The first and last inverse temperature. By default chosen from the model.
+            beta_schedule_type: ``"geometric"`` or ``"linear"`` in beta, or ``"custom"``.
+            beta_schedule: The betas of a custom schedule; ``inf`` is zero temperature.
+            initial_states: Samples-like, one for each read.
+            initial_states_generator: What makes up for too few initial states: ``"random"``,
+                ``"tile"``, or ``"none"`` for an error.
+            randomize_order: Update a uniformly random site each time, not each in turn. Reads
+                that are annealed together share their choice of sites.
+            proposal_acceptance_criteria: ``"Gibbs"`` (heat bath) or ``"Metropolis"``.
+            seed: From 0 to 2**64 - 1. It gives the same samples for any `num_threads`.
+            interrupt_function: Called after each read; if it is true, that read is the last.
+            num_threads: By default the number of usable cores.
+            progress: Show a progress bar on standard error.
+            **unknown: Ignored, with a ``dimod.exceptions.SamplerUnknownArgWarning``.
+
+        Returns:
+            One row for each read. ``info`` holds ``beta_range``, ``beta_schedule_type`` and
+            ``timing``.
+
+        Raises:
+            ValueError: A bias is not finite, or an argument is out of range.
+        """
+        started = perf_counter_ns()
+        self.remove_unknown_kwargs(**unknown)
+        seed = _checks.seed(seed)
+        threads = _checks.integer(
+            "num_threads", usable_cores() if num_threads is None else num_threads
+        )
+        criteria = str(proposal_acceptance_criteria).lower()
+        if criteria not in ("gibbs", "metropolis"):
+            raise ValueError(
+                "proposal_acceptance_criteria must be 'Gibbs' or 'Metropolis', "
+                f"not {proposal_acceptance_criteria!r}"
+            )
+        if interrupt_function is not None and not callable(interrupt_function):
+            raise TypeError(f"interrupt_function must be callable, not {interrupt_function!r}")
+
+        model = Model.from_bqm(bqm)
+        initial, num_reads = _initial.initial_states(
+            initial_states, initial_states_generator, num_reads, model.labels
+        )
+        lattice = Lattice(model)
+        schedule = make_schedule(
+            beta_schedule_type,
+            beta_range,
+            beta_schedule,
+            num_sweeps,
+            num_sweeps_per_beta,
+            lambda: default_beta_range(lattice),
+        )
+
+        prepared = perf_counter_ns()
+        with _progress_bar(num_reads, progress) as report:
+            gibbs, random_order = criteria == "gibbs", bool(randomize_order)
+            run = Run(model, lattice, schedule, initial, num_reads, gibbs, random_order, report)
+            samples, energies = run.collect(seed, threads, interrupt_function)
+
+        sampled = perf_counter_ns()
+        info = {"beta_range": schedule.beta_range, "beta_schedule_type": beta_schedule_type}
+        sampleset = dimod.SampleSet.from_samples(
+            (samples, model.labels), model.vartype, energies, info=info, sort_labels=False
+        )
+        sampleset.info["timing"] = {
+            "preprocessing_ns": prepared - started,
+            "sampling_ns": sampled - prepared,
+            "postprocessing_ns": perf_counter_ns() - sampled,
+        }
+        return sampleset
+
+
+@contextmanager
+def _progress_bar(num_reads: int, shown: bool) -> Iterator[Callable[[float], object]]:
+    """Give a function, safe to call from any thread, that moves the bar on by some reads."""
+    if not shown:
+        yield lambda reads: None
+        return
+
+    from tqdm import tqdm
+
+    lock = threading.Lock()
+    layout = "annealing {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    with tqdm(total=num_reads, bar_format=layout, leave=False) as bar:
+
+        def report(reads: float) -> None:
+            with lock:
+                bar.update(min(reads, num_reads - bar.n))
+
+        yield report

@@ -1,0 +1,37 @@
+"""The two annealing schedules of Shirai, Tanaka and Togawa, as arrays of inverse temperatures.
+
+Temperatures are in the units of the model's Ising biases, which in the paper are of order one.
+
+Examples:
+    >>> from ringembed import HeatBathSampler, schedules
+    >>> sampleset = HeatBathSampler().sample_ising(
+    ...     {"a": 1}, {}, beta_schedule_type="custom", beta_schedule=schedules.linear()
+    ... )
+    >>> print(sampleset.first.energy)
+    -1.0
+"""
+
+import numpy as np
+
+from ringembed import _checks
+
+__all__ = ["geometric", "linear"]
+
+
+def linear(num_sweeps: int = 100_000) -> np.ndarray:
+    """Return betas for a temperature that falls in equal steps from 10 to 0.
+
+    The last beta is infinite: a greedy sweep, with a fair coin on ties.
+    """
+    with np.errstate(divide="ignore"):
+        return 1 / np.linspace(10, 0, _length(num_sweeps))
+
+
+def geometric(num_sweeps: int = 10_000) -> np.ndarray:
+    """Return betas for a temperature that falls by equal factors from 10 to 0.01."""
+    return 1 / np.geomspace(10, 0.01, _length(num_sweeps))
+
+
+def _length(num_sweeps: int) -> int:
+    _checks.within_limit(_checks.integer("num_sweeps", num_sweeps, 2), _checks.MAX_BETAS, "sweeps")
+    return num_sweeps
