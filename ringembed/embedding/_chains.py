@@ -1,0 +1,126 @@
+"""The one form in which rings and hardware chains are embedded and unembedded."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from ringembed._graph import starts_of
+from ringembed._model import Model
+
+if TYPE_CHECKING:
+    from dwave.embedding import EmbeddedStructure
+
+
+@dataclass(frozen=True, eq=False)
+class Chains:
+    """Where one model's variables and couplings lie on a target, as indices of physical spins.
+
+    Attributes:
+        variables: The model's labels.
+        qubits: The label of each physical spin.
+        starts: Variable ``i`` has the spins from ``starts[i]`` up to ``starts[i + 1]``.
+        bonds: Columns of two spins in one chain. A ring of two has its bond twice.
+        couplers: Columns of two spins in different chains.
+        carried: The model's coupling that each coupler carries.
+        source: The structure that these arrays were read from, if any.
+    """
+
+    variables: Sequence[Hashable]
+    qubits: Sequence[Hashable]
+    starts: np.ndarray
+    bonds: np.ndarray
+    couplers: np.ndarray
+    carried: np.ndarray
+    source: "EmbeddedStructure | None" = None
+
+    @classmethod
+    def from_structure(cls, structure: "EmbeddedStructure", model: Model) -> Self:
+        """Lay `model` on `structure`. A coupling of zero needs no coupler."""
+        from ringembed.embedding._structure import NoChainError, NoCouplerError
+
+        labels = model.labels
+        for v in labels:
+            if v not in structure:
+                raise NoChainError(v)
+        qubits = [q for v in labels for q in structure[v]]
+        index = {q: i for i, q in enumerate(qubits)}
+        bonds = [(index[p], index[q]) for v in labels for p, q in structure.chain_edges(v)]
+        couplers, carried = [], []
+        for k, (u, v) in enumerate(model.edges.T.tolist()):
+            edges = list(structure.interaction_edges(labels[u], labels[v]))
+            if not edges and model.quadratic[k]:
+                raise NoCouplerError(*model.pair(k))
+            couplers += [(index[p], index[q]) for p, q in edges]
+            carried += [k] * len(edges)
+        return cls(
+            labels,
+            qubits,
+            starts_of(np.array([len(structure[v]) for v in labels], dtype=np.int64)),
+            np.array(bonds, dtype=np.int64).reshape(-1, 2).T,
+            np.array(couplers, dtype=np.int64).reshape(-1, 2).T,
+            np.array(carried, dtype=np.int64),
+            structure,
+        )
+
+    @cached_property
+    def lengths(self) -> np.ndarray:
+        """The number of spins in each chain."""
+        return np.diff(self.starts)
+
+    @cached_property
+    def owners(self) -> np.ndarray:
+        """The variable that each spin stands for."""
+        return np.repeat(np.arange(len(self.variables)), self.lengths)
+
+    @cached_property
+    def bond_owners(self) -> np.ndarray:
+        """The variable that each bond holds together."""
+        return self.owners[self.bonds[0]]
+
+    @cached_property
+    def bond_counts(self) -> np.ndarray:
+        """The number of bonds in each chain."""
+        return np.bincount(self.bond_owners, minlength=len(self.variables))
+
+    @cached_property
+    def one_to_one(self) -> bool:
+        """Whether the embedding only renames the variables."""
+        if self.source is not None:
+            return bool(self.source.max_chain_length == 1)
+        return 0 < len(self.variables) == len(self.qubits)
+
+    @cached_property
+    def structure(self) -> "EmbeddedStructure":
+        """The chains as Ocean's type, which is slow to build for large rings."""
+        if self.source is not None:
+            return self.source
+
+        from ringembed.embedding._structure import Embedding
+
+        return Embedding(self.labelled(np.hstack([self.bonds, self.couplers])), self.as_dict())
+
+    def as_dict(self) -> dict[Hashable, tuple[Hashable, ...]]:
+        """Return the qubits of each variable."""
+        spans = zip(self.variables, pairwise(self.starts.tolist()), strict=True)
+        return {v: tuple(self.qubits[start:stop]) for v, (start, stop) in spans}
+
+    def labelled(self, pairs: np.ndarray) -> list[tuple[Hashable, Hashable]]:
+        """Return columns of two spins as pairs of qubit labels."""
+        return [(self.qubits[p], self.qubits[q]) for p, q in pairs.T.tolist()]
+
+    def by_bond(self, values: np.ndarray) -> dict[Hashable, list[tuple[Hashable, Hashable, float]]]:
+        """Return `values`, one for each bond, as each variable's ``(qubit, qubit, value)``."""
+        listed: dict[Hashable, list[tuple[Hashable, Hashable, float]]]
+        listed = {v: [] for v in self.variables}
+        bonds = zip(self.bond_owners, self.labelled(self.bonds), values.tolist(), strict=True)
+        for owner, (p, q), value in bonds:
+            listed[self.variables[owner]].append((p, q, value))
+        return listed
+
+    def coupler_biases(self, model: Model) -> np.ndarray:
+        """Return each coupler's equal share of its coupling."""
+        return model.quadratic[self.carried] / np.bincount(self.carried)[self.carried]
