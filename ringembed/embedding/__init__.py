@@ -1,1 +1,1 @@
-"""Targets, the search for chains, and embedding and unembedding on arrays. Private: import from ``ringembed``."""
+"""Targets, the search for chains on them, and embedding and unembedding on arrays."""

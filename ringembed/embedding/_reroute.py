@@ -28,7 +28,7 @@ def _cut(source: Source, forest: Forest, scratch: Scratch, v: int) -> None:
 
 @helper
 def _donate(source: Source, forest: Forest, holds: np.ndarray, v: int) -> None:
-    """Give the twigs of `v` that serve just one neighbour to that neighbour, while it is shorter."""
+    """Give each twig of `v` that serves just one neighbour to it, while that one is shorter."""
     first, length = source.rooms[v], forest.lengths[v]
     for node in range(first, first + length):
         holds[node] = 0

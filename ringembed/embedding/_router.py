@@ -16,21 +16,14 @@ from ringembed.embedding._graphs import IndexedGraph
 from ringembed.embedding._growth import WORK, Market, make_scratch
 from ringembed.embedding._reroute import reroute
 
-P = dict(
-    p0=0.2,
-    gr=1.05,
-    hs=0.07,
-    hg=1.03,
-    temp=1.5,
-    tq=0.3,
-    pol=20,
-    tp=0.8,
-    rep=0.2,
-    ev=0.1,
-    p1=0.5,
-    budget=6,
-)
-
+# Costs are in qubits. Pressure is the extra cost of sharing one, and a grudge is what each sweep of
+# sharing adds to its cost for good.
+_FIRST_PRESSURE, _SHAKING_PRESSURE, _MOST_PRESSURE, _PRESSURE_GROWTH = 0.2, 0.5, 10, 1.05
+_FIRST_GRUDGE, _GRUDGE_GROWTH = 0.07, 1.03
+_TEMPERATURE, _TEMPERATURE_PER_PRESSURE = 1.5, 0.3
+_POLISH_TEMPERATURES = np.linspace(0.8, 0, 20)
+_MOVES_PER_QUBIT = 0.2
+_EVENNESS = 0.1
 _MOST_SWEEPS = 170
 _MOVES_AT_ONCE = 128
 _FORBIDDING = 1e6
@@ -78,15 +71,15 @@ class Router:
         return self.work > self.work_limit or time.monotonic() > self.deadline
 
     def start(self) -> bool:
-        """Search afresh from the middle of the target, and return whether that gave an embedding."""
+        """Search afresh from the middle of the target, and return whether that succeeded."""
         self._forest, self._backup = self._empty_forest(), self._empty_forest()
         self._market.base[:] = 1
         # Neighbours follow each other in this order, and so are placed near each other.
         order = csgraph.reverse_cuthill_mckee(self._graph.matrix, symmetric_mode=True)[::-1]
         _, components = csgraph.connected_components(self._graph.matrix)
         order = order[np.argsort(-np.bincount(components)[components[order]], kind="stable")]
-        self._move(order.astype(np.int64), P["p0"], 0, self._target.centre)
-        return self._negotiate(P["p0"])
+        self._move(order.astype(np.int64), _FIRST_PRESSURE, 0, self._target.centre)
+        return self._negotiate(_FIRST_PRESSURE)
 
     def load(self, chains: list[list[int]]) -> None:
         """Go on from a valid embedding."""
@@ -124,7 +117,7 @@ class Router:
     def polish(self) -> None:
         """Shorten the chains, which must not overlap, by annealing."""
         self._market.base[:] = 1
-        for temperature in np.linspace(P["tp"], 0, P["pol"]):
+        for temperature in _POLISH_TEMPERATURES:
             if self.stopped or self.size == len(self._graph):
                 return
             self._sweep(_FORBIDDING, temperature)
@@ -132,28 +125,29 @@ class Router:
 
     def shake(self) -> bool:
         """Let the chains overlap and part again, and return whether they did part."""
-        return self._negotiate(P["p1"])
+        return self._negotiate(_SHAKING_PRESSURE)
 
     def _negotiate(self, pressure: float) -> bool:
-        grudge = P["hs"]
+        grudge = _FIRST_GRUDGE
         for _ in range(_MOST_SWEEPS):
             # Chains only grow as they part, so an attempt that is already too large is lost.
             if self.stopped or self._forest.lengths.sum() > min(1.3 * self.size, len(self._target)):
                 return False
-            self._sweep(pressure, P["temp"] + P["tq"] * pressure)
+            self._sweep(pressure, _TEMPERATURE + _TEMPERATURE_PER_PRESSURE * pressure)
             if self._record():
                 return True
             self._market.base[:] += grudge * np.maximum(self._forest.uses - 1, 0)
-            pressure, grudge = min(pressure * P["gr"], 10), grudge * P["hg"]
+            pressure = min(pressure * _PRESSURE_GROWTH, _MOST_PRESSURE)
+            grudge *= _GRUDGE_GROWTH
         return False
 
     def _sweep(self, pressure: float, temperature: float) -> None:
-        moves = 1 + (P["rep"] * self._forest.lengths).astype(np.int64)
+        moves = 1 + (_MOVES_PER_QUBIT * self._forest.lengths).astype(np.int64)
         order = self._rng.permutation(np.repeat(np.arange(len(moves)), moves))
         self._move(order, pressure, temperature, -1)
 
     def _move(self, order: np.ndarray, pressure: float, temperature: float, origin: int) -> None:
-        evenness = P["ev"] / max(self._forest.lengths.mean(), 1)
+        evenness = _EVENNESS / max(self._forest.lengths.mean(), 1)
         market = self._market._replace(pressure=float(pressure), evenness=float(evenness))
         state = self._source, market, self._forest, self._backup, self._scratch
         for first in range(0, len(order), _MOVES_AT_ONCE):

@@ -13,7 +13,7 @@ from ringembed.embedding._cliques import clique, prune
 from ringembed.embedding._graphs import IndexedGraph
 from ringembed.embedding._obstacles import obstacle
 from ringembed.embedding._recognition import Layout, recognise
-from ringembed.embedding._router import P, Router
+from ringembed.embedding._router import Router
 from ringembed.embedding._targets import Edge
 
 LONGEST_TIMEOUT = 1e9
@@ -28,9 +28,11 @@ _DENSE_DEGREE = 12
 _NEARLY_COMPLETE, _LARGE_CLIQUE = 0.75, 24
 """The density and order beyond which the router does not improve on a pruned clique."""
 
-_MOST_SHAKES = 8
-_KINGS_WORK = 40_000_000
-"""The router's work once a King's clique is in hand: about half a second."""
+_MOST_SHAKES, _SHAKING_WORK = 8, 150
+"""Shaking stops past this work x couplings**2, a small share of what minorminer would spend."""
+
+_KINGS_WORK = 20_000_000
+"""The router's work once a King's clique is in hand: a few tenths of a second."""
 
 
 def find_embedding(
@@ -126,8 +128,7 @@ def _search_hardware(
 
     if routed:
         router.polish()
-        # minorminer's work grows as couplings x couplers, and this is a small share of that.
-        allowance = P["budget"] * source.edges.shape[1] * target.edges.shape[1]
+        allowance = _SHAKING_WORK * source.edges.shape[1] ** 2
         for _ in range(_MOST_SHAKES):
             if router.work > allowance or router.size == order or not router.shake():
                 break

@@ -64,7 +64,7 @@ def checked_embedding(
     nodes: Collection[Hashable],
     edges: Iterable[Edge],
 ) -> Embedding:
-    """Return `embedding` on a target, or raise the one of Ocean's errors that says what is wrong."""
+    """Return `embedding` on a target, or raise the error of Ocean's that says what is wrong."""
     chains = {v: tuple(dict.fromkeys(chain)) for v, chain in embedding.items()}
     owners: dict[Hashable, Hashable] = {}
     for v, chain in chains.items():
