@@ -26,7 +26,7 @@ class Model:
 
     @classmethod
     def from_bqm(cls, bqm: dimod.BQM) -> Self:
-        """Read `bqm`, with its labels sorted if they can be, and refuse biases that are not finite."""
+        """Read `bqm`, with its labels sorted if they can be. Its biases must be finite."""
         if not isinstance(bqm, dimod.BQM):
             raise TypeError(f"expected a dimod.BinaryQuadraticModel, not {type(bqm).__name__}")
         _checks.within_limit(bqm.num_variables, _checks.MAX_SPINS, "variables")
@@ -94,7 +94,7 @@ class Model:
     def to_bqm(self) -> dimod.BQM:
         """Return the model as dimod's type."""
         rows, columns = self.edges
-        indexed = isinstance(self.labels, range)
+        indexed = self.labels == range(len(self))
         return dimod.BQM.from_numpy_vectors(
             self.linear,
             (rows, columns, self.quadratic),

@@ -1,0 +1,108 @@
+"""The problems on which chain strengths are judged, in two halves.
+
+The rules' constants are fitted on the half called "fit". Only the other half is reported.
+"""
+
+from itertools import combinations, permutations, product
+
+import dimod
+import networkx as nx
+import numpy as np
+
+from ringembed import problems, read_problem
+
+FILES = {
+    "fit": ["g05_60.0", "pw01_100.0", "t3g5_5555", "bqp50-1.sparse", "dolphins.csv", "G11.txt"],
+    "report": [
+        "pm1s_80.0",
+        "w01_100.0",
+        "ising2.5-100_5555",
+        "bqp100-1.sparse",
+        "be100.1.sparse",
+        "polbooks.csv",
+    ],
+}
+
+
+def read_instance(path):
+    if path.suffix == ".csv":
+        return read_problem(path, "coo", "SPIN")
+    return read_problem(path, "biqmac" if path.suffix == ".sparse" else "maxcut")
+
+
+def exactly_one(bqm, variables, penalty):
+    bqm.add_linear_equality_constraint([(v, 1) for v in variables], penalty, -1)
+
+
+def travelling_salesman(size, rng):
+    cities = rng.random((size, 2))
+    distances = np.linalg.norm(cities[:, None] - cities, axis=2)
+    bqm = dimod.BQM("BINARY")
+    for k in range(size):
+        exactly_one(bqm, [(k, step) for step in range(size)], distances.max())
+        exactly_one(bqm, [(city, k) for city in range(size)], distances.max())
+    for (a, b), step in product(permutations(range(size), 2), range(size)):
+        bqm.add_quadratic((a, step), (b, (step + 1) % size), distances[a, b])
+    return bqm
+
+
+def colouring(size, colours, rng):
+    graph = nx.gnm_random_graph(size, (colours - 1) * size, int(rng.integers(2**31)))
+    bqm = dimod.BQM("BINARY")
+    for node in graph:
+        exactly_one(bqm, [(node, colour) for colour in range(colours)], 1)
+    bqm.add_quadratic_from(((u, c), (v, c), 1) for u, v in graph.edges for c in range(colours))
+    return bqm
+
+
+def independent_set(size, density, rng):
+    graph = nx.gnp_random_graph(size, density, int(rng.integers(2**31)))
+    return dimod.BQM(dict.fromkeys(graph, -1), dict.fromkeys(graph.edges, 2), 0, "BINARY")
+
+
+def knapsack(size, rng):
+    values, weights = rng.integers(1, 30, (2, size))
+    bqm = dimod.BQM({f"item{i}": -value for i, value in enumerate(values)}, {}, 0, "BINARY")
+    terms = [(f"item{i}", int(weight)) for i, weight in enumerate(weights)]
+    bqm.add_linear_inequality_constraint(terms, 1, "room", ub=int(weights.sum() // 2))
+    return bqm
+
+
+def one_hot(groups, choices, rng):
+    bqm = dimod.BQM("BINARY")
+    for group in range(groups):
+        variables = [(group, choice) for choice in range(choices)]
+        exactly_one(bqm, variables, 2)
+        bqm.add_linear_from(zip(variables, rng.random(choices), strict=True))
+    for u, v in combinations(list(bqm.variables), 2):
+        if u[0] != v[0] and rng.random() < 0.05:
+            bqm.add_quadratic(u, v, rng.random())
+    return bqm
+
+
+def number_partitioning(size, rng):
+    numbers = rng.integers(1, 100, size)
+    pairs = combinations(range(size), 2)
+    return dimod.BQM({}, {(i, j): 2 * numbers[i] * numbers[j] for i, j in pairs}, 0, "SPIN")
+
+
+def suite(half, folder=None):
+    """Return one half's problems by name, in Ising form and without their offsets."""
+    k = ("fit", "report").index(half)
+    rng = np.random.default_rng(k)
+    found = {name: read_instance(folder / name) for name in FILES[half]} if folder else {}
+    for biases in "bimodal", "gaussian":
+        found[f"scale-free, {biases}"] = problems.scale_free((80, 100)[k], biases, seed=k)
+        found[f"binomial, {biases}"] = problems.binomial((32, 40)[k], biases, seed=k)
+    found |= {
+        "TSP": travelling_salesman((6, 7)[k], rng),
+        "colouring": colouring(*((20, 4), (30, 3))[k], rng),
+        "independent set": independent_set(*((50, 0.2), (70, 0.1))[k], rng),
+        "knapsack": knapsack((16, 22)[k], rng),
+        "one-hot": one_hot(*((6, 10), (8, 8))[k], rng),
+        "number partitioning": number_partitioning((24, 32)[k], rng),
+    }
+    found = {name: bqm.change_vartype("SPIN", inplace=False) for name, bqm in found.items()}
+    for bqm in found.values():
+        bqm.offset = 0
+    return found

@@ -1,0 +1,137 @@
+"""Turn any form of the ``chain_strength`` argument into a strength for each bond."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import dimod
+import numpy as np
+
+from ringembed import _checks
+from ringembed._model import Model
+from ringembed.chain_strength import _rules
+from ringembed.embedding._chains import Chains
+
+DEFAULT = "length_dependent"
+TUNE = "tune"
+OCEAN_RULES = ("uniform_torque_compensation", "scaled")
+OUR_RULES = (DEFAULT, "local_torque", "bond_torque")
+RULES = (*OUR_RULES, *OCEAN_RULES)
+
+
+@dataclass(frozen=True, eq=False)
+class Strengths:
+    """The strength of each bond.
+
+    Attributes:
+        describe: Returns the strengths in a form that can be passed back as ``chain_strength``.
+        given: The user's number, or numbers by variable, where that is what they came from.
+    """
+
+    bonds: np.ndarray
+    describe: Callable[[], Any]
+    given: Any = None
+
+
+def parse_rule(text: str) -> tuple[str, float]:
+    """Split ``"name"`` or ``"name*factor"``."""
+    name, star, factor = (part.strip() for part in text.partition("*"))
+    if name not in RULES:
+        raise ValueError(
+            f"unknown chain_strength {text!r}: choose a number, {TUNE!r}, or one of {RULES} "
+            "with an optional '*factor'"
+        )
+    try:
+        return name, _checks.non_negative("factor", float(factor) if star else 1)
+    except ValueError:
+        raise ValueError(f"the factor in {text!r} must be a number, zero or more") from None
+
+
+def check(chain_strength: Any) -> None:
+    """Refuse what is wrong whatever the embedding, so that no search is wasted on it."""
+    if isinstance(chain_strength, str):
+        if chain_strength != TUNE:
+            parse_rule(chain_strength)
+    elif _is_number(chain_strength):
+        _checks.non_negative("chain_strength", float(chain_strength))
+    elif hasattr(chain_strength, "items"):
+        for v, strength in chain_strength.items():
+            if _is_number(strength):
+                _strength_of(v, strength)
+    elif not (
+        chain_strength is None or callable(chain_strength) or hasattr(chain_strength, "__getitem__")
+    ):
+        raise TypeError(
+            f"chain_strength must be a name, number, mapping or callable, not {chain_strength!r}"
+        )
+
+
+def resolve(chain_strength: Any, model: Model, chains: Chains) -> Strengths:
+    """Return the strengths that `chain_strength`, in any form but ``"tune"``, stands for."""
+    if chains.one_to_one:
+        return Strengths(np.empty(0), lambda: None)
+    if isinstance(rule := DEFAULT if chain_strength is None else chain_strength, str):
+        return _by_name(*parse_rule(rule), model.to_spin(), chains)
+    if callable(chain_strength):
+        chain_strength = chain_strength(_as_rules_see_it(model), chains.structure)
+        if chain_strength is None or isinstance(chain_strength, str):
+            raise TypeError(f"a chain_strength function returned {chain_strength!r}")
+    if _is_number(chain_strength):
+        value = _checks.non_negative("chain_strength", float(chain_strength))
+        return Strengths(np.full(chains.bonds.shape[1], value), lambda: value, value)
+    return _from_mapping(chain_strength, chains)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) or (isinstance(value, np.ndarray) and value.ndim == 0)
+
+
+def _strength_of(v: Hashable, strength: Any) -> float:
+    return _checks.non_negative(f"the chain_strength of {v!r}", float(strength))
+
+
+def _as_rules_see_it(model: Model) -> dimod.BQM:
+    return model.to_spin().without_zeros().to_bqm()
+
+
+def _by_name(name: str, factor: float, model: Model, chains: Chains) -> Strengths:
+    if name in OCEAN_RULES:
+        from dwave.embedding import chain_strength as ocean
+
+        return resolve(factor * getattr(ocean, name)(_as_rules_see_it(model)), model, chains)
+    if name == "bond_torque":
+        bonds = factor * _rules.bond_torque(model, chains)
+        return Strengths(bonds, lambda: chains.by_bond(bonds))
+    closed = _rules.are_rings(chains.lengths, chains.bond_counts)
+    by_chain = factor * getattr(_rules, name)(model, chains.lengths, closed)
+    return Strengths(
+        by_chain[chains.bond_owners],
+        lambda: dict(zip(model.labels, by_chain.tolist(), strict=True)),
+    )
+
+
+def _from_mapping(mapping: Any, chains: Chains) -> Strengths:
+    """Read a number, or a list of ``(qubit, qubit, strength)``, for each variable."""
+    by_chain = np.full(len(chains.variables), np.nan)
+    by_bond = {}
+    for i, v in enumerate(chains.variables):
+        try:
+            entry = mapping[v]
+        except LookupError:
+            raise KeyError(f"chain_strength has no value for the variable {v!r}") from None
+        if _is_number(entry):
+            by_chain[i] = _strength_of(v, entry)
+        elif isinstance(entry, list | tuple):
+            by_bond.update({frozenset((p, q)): _strength_of(v, value) for p, q, value in entry})
+        else:
+            raise TypeError(f"the chain_strength of {v!r} must be a number, not {entry!r}")
+
+    bonds = by_chain[chains.bond_owners]
+    listed = np.flatnonzero(np.isnan(bonds))
+    for k, bond in zip(listed, chains.labelled(chains.bonds[:, listed]), strict=True):
+        if frozenset(bond) not in by_bond:
+            raise ValueError(f"chain_strength has no value for the bond {bond!r}")
+        bonds[k] = by_bond[frozenset(bond)]
+    given = dict(zip(chains.variables, by_chain.tolist(), strict=True))
+    return Strengths(bonds, lambda: mapping, None if np.isnan(by_chain).any() else given)

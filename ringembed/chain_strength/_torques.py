@@ -1,0 +1,71 @@
+"""What pulls each variable's chain apart, read from the logical model."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ringembed._graph import starts_of
+from ringembed._jit import jit
+from ringembed._model import Model
+
+
+class Torques(NamedTuple):
+    """Three sizes for each variable. None changes when spins are relabelled up for down.
+
+    Attributes:
+        spread: sqrt(sum_j J_ij^2), the field of neighbours that point at random.
+        frustration: sum_jk J_ij J_ik sign(J_jk) / sum_j |J_ij|, or zero if that is negative. It is
+            near sum_j |J_ij| in a clique of repelling spins, such as a one-hot penalty, whose
+            chains gain by all breaking together, and near zero in a spin glass or a sparse graph.
+        field: |h_i|, as far as the couplings can oppose it.
+    """
+
+    spread: np.ndarray
+    frustration: np.ndarray
+    field: np.ndarray
+
+
+def torques(model: Model) -> Torques:
+    """Measure an Ising model."""
+    model = model.without_zeros()
+    unit = np.abs(model.quadratic).max(initial=0) or 1  # Squares must not overflow.
+    couplings = model.quadratic / unit
+    totals = model.sum_by_variable(np.abs(couplings))
+    triangles = _triangle_sums(len(model), model.edges, couplings)
+    return Torques(
+        unit * np.sqrt(model.sum_by_variable(couplings**2)),
+        unit * np.maximum(triangles, 0) / np.where(totals, totals, 1),
+        np.minimum(np.abs(model.linear), unit * totals),
+    )
+
+
+def _triangle_sums(size: int, edges: np.ndarray, couplings: np.ndarray) -> np.ndarray:
+    # With each edge pointing to its busier end, a triangle is met once and hubs cost little.
+    degrees = np.bincount(edges.ravel(), minlength=size)
+    ranks = (degrees * size + np.arange(size))[edges]
+    tails, heads = np.where(ranks[0] < ranks[1], edges, edges[::-1])
+    order = np.argsort(tails, kind="stable")
+    starts = starts_of(np.bincount(tails, minlength=size))
+    sums = np.zeros(size)
+    _add_triangles(starts, heads[order], couplings[order], np.zeros(size), sums)
+    return 2 * sums
+
+
+@jit
+def _add_triangles(
+    starts: np.ndarray, heads: np.ndarray, couplings: np.ndarray, row: np.ndarray, sums: np.ndarray
+) -> None:
+    for i in range(len(sums)):
+        for entry in range(starts[i], starts[i + 1]):
+            row[heads[entry]] = couplings[entry]
+        for entry in range(starts[i], starts[i + 1]):
+            j, ij = heads[entry], couplings[entry]
+            for onward in range(starts[j], starts[j + 1]):
+                k, jk = heads[onward], couplings[onward]
+                ik = row[k]
+                if ik != 0:
+                    sums[i] += ij * ik * np.sign(jk)
+                    sums[j] += ij * jk * np.sign(ik)
+                    sums[k] += ik * jk * np.sign(ij)
+        for entry in range(starts[i], starts[i + 1]):
+            row[heads[entry]] = 0

@@ -1,0 +1,78 @@
+"""Measures of how well a sampler does.
+
+A run that never succeeds has an infinite R99 and time to solution. These are results, and are
+meant to be carried through medians, not dropped.
+
+Examples:
+    >>> from ringembed import metrics
+    >>> round(metrics.r99(metrics.success_rate([-3, -3, -1, 1], optimum=-3)), 2)
+    6.64
+"""
+
+import math
+
+import dimod
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ringembed import _checks
+
+__all__ = ["energy_density", "ground_energy", "r99", "success_rate", "time_to_solution"]
+
+_TOLERANCE = 1e-9
+
+
+def success_rate(energies: dimod.SampleSet | ArrayLike, optimum: float) -> float:
+    """Return the fraction of the reads that reach `optimum`, to nine digits.
+
+    Args:
+        energies: One for each read, or a sample set, whose ``num_occurrences`` count.
+        optimum: The energy to reach.
+    """
+    if not math.isfinite(optimum):
+        raise ValueError(f"optimum must be finite, not {optimum}")
+    reads = _reads(energies)
+    slack = _TOLERANCE * (abs(optimum) or min(np.abs(reads).max(), 1))
+    return float((reads <= optimum + slack).mean())
+
+
+def r99(success_rate: float) -> float:
+    """Return the reads needed to succeed once with 99% certainty: from 1 to infinity."""
+    if not 0 <= success_rate <= 1:
+        raise ValueError(f"success_rate must be from 0 to 1, not {success_rate}")
+    if success_rate == 0:
+        return math.inf
+    return 1.0 if success_rate >= 0.99 else math.log(0.01) / math.log1p(-success_rate)
+
+
+def time_to_solution(success_rate: float, time_per_read: float) -> float:
+    """Return the time needed to succeed once with 99% certainty."""
+    time, reads = _checks.non_negative("time_per_read", time_per_read), r99(success_rate)
+    return reads if reads == math.inf else reads * time
+
+
+def energy_density(sampleset: dimod.SampleSet) -> float:
+    """Return the mean energy of the reads, per variable."""
+    return float(_reads(sampleset).mean() / max(len(sampleset.variables), 1))
+
+
+def ground_energy(bqm: dimod.BQM) -> float:
+    """Return the exact least energy, by tree decomposition. Quick up to about 28 variables.
+
+    Raises:
+        ValueError: The model is too large and dense to be solved exactly.
+    """
+    from dwave.samplers import TreeDecompositionSolver
+
+    if not bqm.num_variables:
+        return float(bqm.offset)
+    return float(TreeDecompositionSolver().sample(bqm).first.energy)
+
+
+def _reads(energies: dimod.SampleSet | ArrayLike) -> np.ndarray:
+    if isinstance(energies, dimod.SampleSet):
+        energies = np.repeat(energies.record.energy, energies.record.num_occurrences)
+    reads = np.asarray(energies, dtype=np.float64)
+    if not reads.size:
+        raise ValueError("there are no reads to measure")
+    return reads

@@ -1,0 +1,79 @@
+"""The four problem families of Shirai, Tanaka and Togawa.
+
+Each is an Ising model on a connected random graph, with the variables ``0`` to ``N - 1``. Its
+fields and couplings are ``"bimodal"`` (-1 or +1) or ``"gaussian"`` (standard normal).
+
+Examples:
+    >>> from ringembed import problems
+    >>> problems.scale_free(100, "gaussian", seed=1).shape
+    (100, 294)
+"""
+
+import dimod
+import networkx as nx
+import numpy as np
+
+from ringembed import _checks
+
+__all__ = ["binomial", "scale_free"]
+
+_MOST_COUPLINGS = 100_000_000
+
+
+def binomial(
+    num_variables: int,
+    biases: str = "bimodal",
+    *,
+    seed: int | None = None,
+    graph_seed: int | None = None,
+) -> dimod.BQM:
+    """Return a problem on G(N, 1/2), in which each pair is coupled with probability one half.
+
+    Args:
+        num_variables: N.
+        biases: ``"bimodal"`` or ``"gaussian"``.
+        seed: Fixes the problem.
+        graph_seed: Fixes the graph alone, so that `seed` draws other biases on it.
+    """
+    size = _checks.integer("num_variables", num_variables)
+    _checks.within_limit(size * (size - 1) // 4, _MOST_COUPLINGS, "couplings")
+    rng = _graph_rng(seed, graph_seed)
+    while not nx.is_connected(graph := nx.gnp_random_graph(size, 0.5, int(rng.integers(2**63)))):
+        pass
+    return _with_biases(graph, biases, seed)
+
+
+def scale_free(
+    num_variables: int,
+    biases: str = "bimodal",
+    *,
+    seed: int | None = None,
+    graph_seed: int | None = None,
+) -> dimod.BQM:
+    """Return a problem on a Barabasi-Albert graph, grown from a triangle by three edges a node.
+
+    The arguments are those of :func:`binomial`.
+    """
+    size = _checks.integer("num_variables", num_variables, 3)
+    _checks.within_limit(size, _checks.MAX_VARIABLES, "variables")
+    graph = nx.complete_graph(3)
+    if size > 3:
+        growth = int(_graph_rng(seed, graph_seed).integers(2**63))
+        graph = nx.barabasi_albert_graph(size, 3, growth, initial_graph=graph)
+    return _with_biases(graph, biases, seed)
+
+
+def _graph_rng(seed: int | None, graph_seed: int | None) -> np.random.Generator:
+    entropy = _checks.seed(seed if graph_seed is None else graph_seed)
+    return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(1,)))
+
+
+def _with_biases(graph: nx.Graph, biases: str, seed: int | None) -> dimod.BQM:
+    if biases not in ("bimodal", "gaussian"):
+        raise ValueError(f"biases must be 'bimodal' or 'gaussian', not {biases!r}")
+    rng = np.random.default_rng(_checks.seed(seed))
+    count = len(graph) + graph.size()
+    values = rng.normal(size=count) if biases == "gaussian" else rng.choice([-1.0, 1.0], count)
+    rows, columns = np.array(list(graph.edges), dtype=np.int64).reshape(-1, 2).T
+    quadratic = rows, columns, values[len(graph) :]
+    return dimod.BQM.from_numpy_vectors(values[: len(graph)], quadratic, 0, dimod.SPIN)
