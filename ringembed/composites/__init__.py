@@ -1,0 +1,1 @@
+"""Ocean's composite interface. Private: import from ``ringembed``."""

@@ -1,0 +1,49 @@
+"""The composite that embeds only when it must."""
+
+import contextlib
+from typing import Any
+
+import dimod
+
+from ringembed import _checks
+from ringembed._model import Model
+from ringembed.composites import _child
+from ringembed.composites._embedding import EmbeddingComposite
+
+
+class AutoEmbeddingComposite(EmbeddingComposite):
+    """Give each problem to the child as it is, and embed it only if the child refuses its shape.
+
+    A drop-in for ``dwave.system.AutoEmbeddingComposite``, with the arguments of
+    :class:`EmbeddingComposite`. Given a `target`, a problem goes straight to the child only if it
+    is a subgraph of that target.
+
+    Examples:
+        >>> from ringembed import AutoEmbeddingComposite
+        >>> sampler = AutoEmbeddingComposite(target="chimera:1")
+        >>> sampler.sample_ising({}, {(0, 4): 1}).record.dtype.names
+        ('sample', 'energy', 'num_occurrences')
+    """
+
+    def __init__(self, child_sampler: dimod.Sampler | None = None, **kwargs: Any) -> None:
+        super().__init__(child_sampler, **kwargs)
+        self._child_decides = kwargs.get("target") is None
+
+    def sample(self, bqm: dimod.BQM, **parameters: Any) -> dimod.SampleSet:  # type: ignore[override]
+        """Sample a binary quadratic model, with the arguments of ``EmbeddingComposite.sample``."""
+        Model.from_bqm(bqm)  # Refuses biases that are not finite, as every other path does.
+        if self._child_decides or self._is_subgraph(bqm):
+            child = self.child
+            known = {key: value for key, value in parameters.items() if key in child.parameters}
+            known |= _child.seed_for(child, _checks.seed(parameters.get("seed")))
+            with contextlib.suppress(dimod.exceptions.BinaryQuadraticModelStructureError):
+                sampleset = child.sample(bqm, **known)
+                self.remove_unknown_kwargs(**parameters)
+                return sampleset
+        return super().sample(bqm, **parameters)
+
+    def _is_subgraph(self, bqm: dimod.BQM) -> bool:
+        if self.target_structure is None:
+            return False
+        adjacency = self.target_structure.adjacency
+        return all(v in adjacency and adjacency[v].issuperset(bqm.adj[v]) for v in bqm.variables)
