@@ -48,9 +48,8 @@ def sources(folder):
         "K32": nx.complete_graph(32),
     }
     for name in FILES if folder else ():
-        graphs[name] = nx.Graph(
-            e for e, bias in read_instance(folder / name).quadratic.items() if bias
-        )
+        couplings = read_instance(folder / name).quadratic
+        graphs[name] = nx.Graph(edge for edge, bias in couplings.items() if bias)
     return graphs
 
 

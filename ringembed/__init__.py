@@ -8,7 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ringembed import chain_strength, schedules
+    from ringembed import chain_strength, metrics, problems, schedules
     from ringembed.annealing._sampler import HeatBathSampler
     from ringembed.composites._auto import AutoEmbeddingComposite
     from ringembed.composites._child import embed_sampleset
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from ringembed.composites._unembedding import majority_vote_random_ties
     from ringembed.embedding._search import find_embedding
     from ringembed.embedding._topologies import kings_graph
+    from ringembed.experiments._compare import compare
+    from ringembed.experiments._reproduce import reproduce
+    from ringembed.formats._read import read_problem
 
 __version__ = "0.1.0"
 
@@ -27,14 +30,22 @@ __all__ = [
     "HeatBathSampler",
     "LazyFixedEmbeddingComposite",
     "chain_strength",
+    "compare",
     "embed_sampleset",
     "find_embedding",
     "kings_graph",
     "majority_vote_random_ties",
+    "metrics",
+    "problems",
+    "read_problem",
+    "reproduce",
     "schedules",
 ]
 
 _HOMES = {
+    "reproduce": "experiments._reproduce",
+    "compare": "experiments._compare",
+    "read_problem": "formats._read",
     "AutoEmbeddingComposite": "composites._auto",
     "EmbeddingComposite": "composites._embedding",
     "FixedEmbeddingComposite": "composites._fixed",

@@ -50,7 +50,7 @@ class Model:
     def _check_finite(self) -> None:
         for k in np.flatnonzero(~np.isfinite(self.quadratic)):
             raise ValueError(f"the bias of {self.pair(k)!r} is {self.quadratic[k]}, not finite")
-        for i in np.flatnonzero(~np.isfinite(self.linear)):
+        for i in np.flatnonzero(~np.isfinite(self.linear)).tolist():
             raise ValueError(f"the bias of {self.labels[i]!r} is {self.linear[i]}, not finite")
         if not np.isfinite(self.offset):
             raise ValueError(f"the offset is {self.offset}, not finite")

@@ -5,8 +5,8 @@ import numpy as np
 from ringembed._jit import jit
 from ringembed.annealing._lattice import Lattice
 
-_MELTED = 0.6
-"""Beta x the largest root-mean-square field at the hot end. A spin glass freezes at 1 or more."""
+_MELTED = 1.0
+"""Beta x the largest root-mean-square field at the hot end. No spin glass freezes before 1."""
 
 _PROBED_SPINS, _MOST_PROBES, _QUENCH_SWEEPS = 2048, 32, 8
 _SMALL_QUANTILE = 0.1

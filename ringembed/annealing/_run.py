@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
@@ -52,7 +52,9 @@ class Run:
     random_order: bool
     report: Callable[[float], object]
 
-    def blocks(self, seed: int | None, num_threads: int) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    def blocks(
+        self, seed: int | None, num_threads: int
+    ) -> Generator[tuple[np.ndarray, np.ndarray], None, None]:
         """Yield the samples and energies of each block in turn. Closing this stops the run."""
         entropy = np.random.SeedSequence(seed).entropy
         stop = threading.Event()

@@ -60,7 +60,9 @@ def check(chain_strength: Any) -> None:
             if _is_number(strength):
                 _strength_of(v, strength)
     elif not (
-        chain_strength is None or callable(chain_strength) or hasattr(chain_strength, "__getitem__")
+        isinstance(chain_strength, Strengths | None)
+        or callable(chain_strength)
+        or hasattr(chain_strength, "__getitem__")
     ):
         raise TypeError(
             f"chain_strength must be a name, number, mapping or callable, not {chain_strength!r}"
@@ -71,6 +73,8 @@ def resolve(chain_strength: Any, model: Model, chains: Chains) -> Strengths:
     """Return the strengths that `chain_strength`, in any form but ``"tune"``, stands for."""
     if chains.one_to_one:
         return Strengths(np.empty(0), lambda: None)
+    if isinstance(chain_strength, Strengths):
+        return chain_strength
     if isinstance(rule := DEFAULT if chain_strength is None else chain_strength, str):
         return _by_name(*parse_rule(rule), model.to_spin(), chains)
     if callable(chain_strength):

@@ -46,6 +46,7 @@ _CANDIDATES = [
     ]
     for factor in factors
 ]
+_UNIFORM_CANDIDATES = [_Candidate(_UNIFORM, round(1.25**k, 2)) for k in range(-9, 5)]
 _ROUNDS = (len(_CANDIDATES), 6, 3)
 """How many candidates run in each round. The rounds share the budget equally."""
 
@@ -104,9 +105,17 @@ class Pilot:
 
 
 def tune(
-    model: Model, chains: Chains, pilot: Pilot, budget: float, seed: int | None
+    model: Model,
+    chains: Chains,
+    pilot: Pilot,
+    budget: float,
+    seed: int | None,
+    uniform: bool = False,
 ) -> dict[str, Any]:
-    """Return the best ``chain_strength`` found for `budget` whole runs, as entries of ``info``."""
+    """Return the best ``chain_strength`` found for `budget` whole runs, as entries of ``info``.
+
+    If `uniform`, only strengths that are the same for all chains are tried.
+    """
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, 1)))
     logical = model.to_bqm()
     shapes = {rule: _strengths.resolve(rule, model, chains).bonds for rule in _strengths.RULES}
@@ -119,7 +128,7 @@ def tune(
         energies = logical.energies((votes, model.labels))
         return np.average(energies, weights=response.record.num_occurrences)
 
-    candidates = _CANDIDATES
+    candidates = _UNIFORM_CANDIDATES if uniform else _CANDIDATES
     allowed = int(budget * pilot.size) if chains.bonds.size else 0
     spent = pilots = 0
     for number, width in enumerate(_ROUNDS):

@@ -5,7 +5,7 @@ and stops at the nearest use, so the work depends on the chain's surroundings an
 of the target. A *port* is a qubit next to the chain of one neighbour.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from ringembed.embedding._forest import Forest, Source, append
 
 _JITTER = 0.1
 """The random part of a qubit's cost, which breaks ties."""
+
+_NONE: Any = np.int64(-1)  # A plain -1 would compile what it is passed to a second time.
 
 _MOVE, _HEAP_SIZE, _NUM_PORTS, _NUM_REACHED, _RANDOM, WORK = range(6)
 
@@ -236,7 +238,7 @@ def grow(
     for node in range(source.rooms[v], source.rooms[v] + forest.lengths[v]):
         _visit(scratch, forest.qubits[node])
         waiting -= _claim(source, forest, scratch, node)
-    node = following = np.int64(-1)
+    node = following = _NONE
     if not forest.lengths[v]:
         following = _choose_root(market, forest, scratch, root)
         _visit(scratch, following)

@@ -79,21 +79,18 @@ class Table:
                 readings[mark] = np.array([reading[cell] for cell in self._cells])
         if not readings:
             cell = self._cells[row := max(misfits)]
-            mixed = "has another decimal mark than the rows above"
-            raise self.error(
-                row, f"the bias {cell!r} {mixed if is_number(cell) else 'is no number'}"
-            )
+            cause = "mixes the decimal marks . and ," if is_number(cell) else "is not a number"
+            raise self.error(row, f"the bias {cell!r} {cause}")
 
         # Between semicolons a comma is decimal. Otherwise 1,234 may be either of two numbers.
         settled = self.text.delimiter == ";" and any("," in cell for cell in distinct)
         if len(readings) == 2 and not settled:
-            for row in np.flatnonzero(np.abs(readings[","]) + np.abs(readings["."]) > 0):
-                if readings[","][row] != readings["."][row]:
-                    raise self.error(
-                        row,
-                        f"the bias {self._cells[row]!r} is ambiguous: its mark may be decimal or "
-                        "group thousands; save the file with commas between cells and decimal points",
-                    )
+            for row in np.flatnonzero(np.abs(readings[","] - readings["."]) > 0).tolist():
+                raise self.error(
+                    row,
+                    f"the bias {self._cells[row]!r} is ambiguous: its mark may be decimal or group "
+                    "thousands; save the file with commas between cells, and decimal points",
+                )
         return next(iter(readings.values()))
 
 

@@ -1,0 +1,1 @@
+"""Comparisons of rules, and the paper's study. Private: import from ``ringembed``."""

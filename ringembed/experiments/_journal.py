@@ -1,0 +1,93 @@
+"""A file of results that only grows, and that survives a crash at any byte."""
+
+import contextlib
+import json
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import filelock
+
+from ringembed.formats._write import write_atomically
+
+NAME = "results.jsonl"
+FORMAT, VERSION = "ringembed-study", 1
+
+
+class Journal:
+    """JSON lines: a header with the version and the settings, and then one result a line.
+
+    Attributes:
+        results: The result of each finished task, by its key.
+    """
+
+    def __init__(self, path: Path, file: BinaryIO, settings: Mapping[str, Any]) -> None:
+        self._path, self._file = path, file
+        self.results: dict[str, Any] = {}
+        file.seek(0)
+        header, *lines = file.read().split(b"\n")
+        self._check(header, settings)
+        for line in lines:
+            # A damaged line holds no finished result. Its task simply runs again.
+            with contextlib.suppress(ValueError, LookupError, TypeError):
+                entry = json.loads(line)
+                self.results.setdefault(entry["task"], dict(entry["result"]))
+                line = b""
+        if lines and line:
+            file.truncate(file.tell() - len(lines[-1]))
+        elif not lines or lines[-1]:
+            self._append(b"\n")
+
+    def add(self, key: str, result: Mapping[str, Any]) -> None:
+        """Keep a result. It is on the disk when this returns."""
+        self._append(json.dumps({"task": key, "result": result}).encode() + b"\n")
+        self.results[key] = result
+
+    def _append(self, data: bytes) -> None:
+        try:
+            while data:
+                data = data[self._file.write(data) :]
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            advice = f"{error.strerror}; finished results are kept, so run again to resume"
+            raise OSError(error.errno, advice, os.fspath(self._path)) from None
+
+    def _check(self, line: bytes, settings: Mapping[str, Any]) -> None:
+        try:
+            header = json.loads(line)
+            kind, version, theirs = header["format"], header["format_version"], header["settings"]
+        except (ValueError, LookupError, TypeError):
+            kind = None
+        if kind != FORMAT:
+            raise ValueError(
+                f"{self._path} is not a file of ringembed's results; use another folder"
+            )
+        if version != VERSION:
+            raise ValueError(f"{self._path} has format version {version}; upgrade ringembed")
+        ours = json.loads(json.dumps(settings))
+        for name in ours:
+            if theirs.get(name) != ours[name]:
+                raise ValueError(
+                    f"{self._path.parent} holds a run with other settings: its {name} is "
+                    f"{theirs.get(name)!r}, not {ours[name]!r}; use another folder"
+                )
+
+
+@contextlib.contextmanager
+def open_journal(folder: Path, settings: Mapping[str, Any]) -> Iterator[Journal]:
+    """Lock `folder`, and give its journal. The lock goes with the process, however that ends."""
+    folder.mkdir(parents=True, exist_ok=True)
+    path, lock = folder / NAME, filelock.FileLock(folder / ".lock")
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        raise ValueError(f"{folder} is in use by another run") from None
+    try:
+        if not path.exists() or not path.stat().st_size:
+            header = {"format": FORMAT, "format_version": VERSION, "settings": settings}
+            write_atomically(path, json.dumps(header) + "\n")
+        with path.open("a+b", buffering=0) as file:
+            yield Journal(path, file, settings)
+    finally:
+        lock.release()

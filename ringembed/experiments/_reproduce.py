@@ -1,0 +1,88 @@
+"""Run the paper's study from its first task to its report."""
+
+import dataclasses
+import os
+from concurrent.futures import Executor
+from pathlib import Path
+
+from tqdm import tqdm
+
+from ringembed import _checks
+from ringembed.experiments import _journal, _plotting, _runner
+from ringembed.experiments.study import _claims, _cost, _report
+from ringembed.experiments.study._figures import FIGURES
+from ringembed.experiments.study._protocol import PROFILES
+from ringembed.experiments.study._study import Study
+from ringembed.experiments.study._tasks import Anneal, Task, perform
+from ringembed.formats._write import write_atomically
+
+
+def reproduce(
+    out: str | os.PathLike[str],
+    profile: str = "quick",
+    *,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> dict[str, str]:
+    """Run the study of Shirai, Tanaka and Togawa, or resume it, and test their claims.
+
+    Args:
+        out: The folder for ``results.jsonl``, ``report.md`` and the figures.
+        profile: ``"quick"``, ``"standard"``, or ``"full"`` for the paper's protocol.
+        seed: With the profile, fixes every result, wherever and in whatever order it is run.
+        executor: Such as Dask's ``client.get_executor()``. By default this machine's cores.
+        progress: Print the estimated cost first, and show progress on standard error.
+
+    Returns:
+        For each claim, ``"holds"``, ``"does not hold"`` or ``"too little data"``.
+
+    Raises:
+        ValueError: The folder holds a run with other settings, or another run is using it.
+    """
+    if profile not in PROFILES:
+        raise ValueError(f"unknown profile {profile!r}: choose one of {tuple(PROFILES)}")
+    seed = _checks.integer("seed", seed, 0)
+    _plotting.require_matplotlib()
+    folder = Path(out)
+    if not (folder / _journal.NAME).exists():
+        for name in _report.NAME, *FIGURES:
+            if (folder / name).exists():
+                raise ValueError(f"{folder / name} would be overwritten; use another folder")
+
+    settings = dataclasses.asdict(PROFILES[profile])
+    settings = {"profile": settings.pop("name"), "seed": seed, **settings}
+    with _journal.open_journal(folder, settings) as journal:
+        study = Study(PROFILES[profile], seed, journal.results)
+        if progress:
+            print(_cost.describe(study), flush=True)
+        with _runner.or_local(executor) as pool:
+            _finish(study, journal, pool, progress)
+        claims = _claims.claims(study)
+        for name, draw in FIGURES.items():
+            _plotting.save(draw(study), folder / name)
+        write_atomically(folder / _report.NAME, _report.report(study, claims))
+    return {claim.statement: claim.verdict for claim in claims}
+
+
+def _finish(study: Study, journal: _journal.Journal, executor: Executor, progress: bool) -> None:
+    total = _cost.total_updates(study)
+    with tqdm(
+        total=total,
+        initial=min(_cost.finished_updates(study), total),
+        bar_format="study {percentage:3.0f}%|{bar}| {elapsed}<{remaining}",
+        disable=not progress,
+        mininterval=0.5 if os.isatty(2) else 15,  # A log wants few lines.
+        maxinterval=60,
+        miniters=1,
+        smoothing=0,
+        leave=False,
+    ) as bar:
+
+        def record(task: Task, result: dict[str, float]) -> None:
+            journal.add(task.key, result)
+            if isinstance(task, Anneal):  # The total is an estimate, and must not be passed.
+                bar.update(max(min(study.sweep_cost(task.cell), 0.99 * total - bar.n), 0))
+
+        while tasks := study.pending():
+            _runner.run(perform, tasks, executor, record)

@@ -1,0 +1,73 @@
+"""The study's report, in Markdown."""
+
+from collections.abc import Iterable
+
+from ringembed.experiments.study import _claims
+from ringembed.experiments.study._figures import FIGURES
+from ringembed.experiments.study._protocol import PROFILES, Profile
+from ringembed.experiments.study._study import Study
+
+NAME = "report.md"
+
+_INTRODUCTION = """\
+# The paper's study: {profile} profile, seed {seed}
+
+Shirai, Tanaka and Togawa, IEEE Access 8 (2020), doi 10.1109/ACCESS.2020.3040017, run again with
+`ringembed reproduce`. ME i is rings of N - 1 spins, ME ii rings as long as the degree, and ME iii
+those rings with length-dependent strengths.
+
+## Claims
+
+A claim is a set of checks, such as one for each family and size. It holds if every check's 95%
+interval lies where the claim puts it, and does not hold if any lies wholly outside. Otherwise, or
+with fewer than {fewest} instances, there is too little data. The figure shown is the least
+favourable one. Energies are compared from N = {smallest} up, instance by instance; intervals are
+Student's for those and the bootstrap's for R99 and J_c, not corrected for the number of checks.
+"""
+
+
+def report(study: Study, claims: list[_claims.Claim]) -> str:
+    """Return the text, which refers to the figures by their names."""
+    introduction = _INTRODUCTION.format(
+        profile=study.profile.name,
+        seed=study.seed,
+        fewest=_claims.FEWEST_INSTANCES,
+        smallest=_claims.SMALLEST_TESTED,
+    )
+    ours, paper = _settings(study.profile), _settings(PROFILES["full"])
+    paper["sizes N"] = "8 to 28 for R99; past 100 for energy"
+    paper["instances on which J_c is chosen"] = "not stated"
+    sections = [
+        introduction,
+        _table(
+            ["claim", "verdict", "checks that hold", "figure (95% interval)"], map(_row, claims)
+        ),
+        "## Protocol\n",
+        _table(["", "this run", "the paper"], ([name, ours[name], paper[name]] for name in ours)),
+        "J_c is chosen to 0.1 on reads other than those reported. Sites are chosen at random; the "
+        "reads\nthat are annealed together share that choice, and nothing else.\n",
+        "## Figures\n",
+        *(f"{draw.__doc__}\n\n![]({name})\n" for name, draw in FIGURES.items()),
+    ]
+    return "\n".join(sections)
+
+
+def _row(claim: _claims.Claim) -> list[str]:
+    held = sum(check.verdict == _claims.HOLDS for check in claim.checks)
+    check = claim.deciding
+    figure = "not measured" if check is None else f"{check.what}: {check.estimate}"
+    return [claim.statement, f"**{claim.verdict}**", f"{held} of {len(claim.checks)}", figure]
+
+
+def _settings(profile: Profile) -> dict[str, str]:
+    return {
+        "sizes N": ", ".join(map(str, profile.sizes)),
+        "instances (graphs x draws)": f"{profile.graphs} x {profile.draws}",
+        "instances on which J_c is chosen": str(profile.search_instances),
+        "reads": str(profile.reads),
+        **{f"sweeps, {name} schedule": f"{count:,}" for name, count in profile.sweeps.items()},
+    }
+
+
+def _table(names: list[str], rows: Iterable[list[str]]) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in (names, ["---"] * len(names), *rows))
