@@ -1,0 +1,109 @@
+"""The annealer against exact enumeration and closed forms."""
+
+import dimod
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import stats
+from support import on_graph, random_bqm
+
+from ringembed import HeatBathSampler, schedules
+
+UNLIKELY = 1e-4
+
+
+def at_beta(bqm, beta, sweeps=60, **parameters):
+    schedule = {"beta_schedule_type": "custom", "beta_schedule": [beta] * sweeps}
+    return HeatBathSampler().sample(bqm, **{"seed": 1, **schedule, **parameters})
+
+
+def state_numbers(sampleset):
+    return (sampleset.record.sample > 0) @ 2 ** np.array(sampleset.variables)
+
+
+def boltzmann_p_value(states, bqm, beta):
+    exact = dimod.ExactSolver().sample(bqm)
+    weights = np.exp(-beta * (exact.record.energy - exact.first.energy))
+    counts = np.bincount(states, minlength=len(exact))[state_numbers(exact)]
+    return stats.chisquare(counts, weights / weights.sum() * len(states)).pvalue
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+@pytest.mark.parametrize("criteria", ["Gibbs", "Metropolis"])
+@pytest.mark.parametrize("randomize_order", [False, True])
+def test_fixed_beta_gives_boltzmann_probabilities(vartype, criteria, randomize_order):
+    bqm = random_bqm(5, seed=3, vartype=vartype, density=0.8)
+    order = {"randomize_order": randomize_order, "proposal_acceptance_criteria": criteria}
+    states = state_numbers(at_beta(bqm, 0.35, num_reads=50_000, **order))
+    assert boltzmann_p_value(states, bqm, 0.35) > UNLIKELY
+    assert boltzmann_p_value(states, bqm, 0.38) < UNLIKELY
+
+
+def test_runs_of_few_reads_give_them_too():
+    bqm = random_bqm(3, seed=1, density=1)
+    runs = [at_beta(bqm, 0.4, 20, num_reads=8, seed=seed) for seed in range(300)]
+    assert boltzmann_p_value(np.concatenate([*map(state_numbers, runs)]), bqm, 0.4) > UNLIKELY
+
+
+@pytest.mark.parametrize("randomize_order", [False, True])
+@pytest.mark.parametrize("lag", [1, 2, 8, 16, 32, 64])
+def test_reads_are_independent(lag, randomize_order):
+    bqm = random_bqm(3, seed=2, density=1)
+    states = state_numbers(at_beta(bqm, 0.3, num_reads=2**15, randomize_order=randomize_order))
+    first, second = states.reshape(-1, 2, lag).transpose(1, 0, 2).reshape(2, -1)
+    assert stats.chi2_contingency(stats.contingency.crosstab(first, second).count).pvalue > UNLIKELY
+
+
+def test_a_ring_has_the_transfer_matrix_correlations():
+    length, beta, reads = 12, 0.9, 20_000
+    ring = on_graph(nx.cycle_graph(length), coupling=-1)
+    spins = at_beta(ring, beta, 400, num_reads=reads, randomize_order=True).record.sample
+    t = np.tanh(beta)
+    for j in range(1, length):
+        exact = (t**j + t ** (length - j)) / (1 + t**length)
+        assert (spins * np.roll(spins, j, axis=1)).mean() == pytest.approx(
+            exact, abs=4 / reads**0.5
+        )
+
+
+def test_rare_flips_have_their_probability():
+    bqm = dimod.BQM(np.ones(1000), {}, 0, "SPIN")
+    ups = (at_beta(bqm, 5, 1, num_reads=10_000).record.sample > 0).sum()
+    assert stats.binomtest(int(ups), 10**7, 1 / (1 + np.exp(10))).pvalue > UNLIKELY
+
+
+def test_zero_temperature_is_greedy_with_a_fair_coin_on_ties():
+    spins = at_beta(dimod.BQM([1e-9, 0], {}, 0, "SPIN"), np.inf, 1, num_reads=10_000).record.sample
+    assert (spins[:, 0] == -1).all()
+    assert stats.binomtest(int((spins[:, 1] > 0).sum()), 10_000).pvalue > UNLIKELY
+
+
+def test_a_sweep_visits_the_variables_in_order():
+    bqm = random_bqm(40, seed=4, density=0.2)
+    state = dict.fromkeys(bqm.variables, 1)
+    result = at_beta(bqm, np.inf, 1, initial_states=state).first.sample
+    for v in sorted(bqm.variables):
+        field = bqm.linear[v] + sum(bias * state[u] for u, bias in bqm.adj[v].items())
+        state[v] = -np.sign(field)
+    assert result == state
+
+
+def test_random_order_misses_a_share_of_one_over_e():
+    bqm = dimod.BQM(np.ones(20_000), {}, 0, "SPIN")
+    result = at_beta(bqm, np.inf, 1, initial_states=np.ones(20_000), randomize_order=True)
+    assert (result.record.sample > 0).mean() == pytest.approx(np.exp(-1), abs=0.01)
+
+
+def test_costs_of_one_count_beside_penalties_of_a_billion():
+    bqm = dimod.BQM({0: 1e9 + 1}, {(0, 1): -1e9}, 0, "SPIN")
+    bqm.add_linear(1, -1e12)
+    ups = (at_beta(bqm, 0.5, 3, num_reads=20_000).record.sample[:, 0] > 0).sum()
+    assert stats.binomtest(int(ups), 20_000, 1 / (1 + np.e)).pvalue > UNLIKELY
+
+
+def test_the_papers_schedules():
+    linear, geometric = 1 / schedules.linear(), 1 / schedules.geometric()
+    assert (len(linear), linear[0], linear[-1]) == (100_000, 10, 0)
+    assert np.diff(linear) == pytest.approx(-1e-4, rel=1e-4)
+    assert (len(geometric), geometric[0], geometric[-1]) == pytest.approx((10_000, 10, 0.01))
+    assert geometric[1:] / geometric[:-1] == pytest.approx(0.001 ** (1 / 9999))

@@ -1,0 +1,68 @@
+"""The annealer among threads, forks, signals and other CPUs."""
+
+import multiprocessing
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from support import python, random_bqm
+
+from ringembed import HeatBathSampler
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
+
+
+def samples(seed):
+    bqm = random_bqm(20, seed=0)
+    return HeatBathSampler().sample(bqm, num_reads=200, num_sweeps=20, seed=seed).record.sample
+
+
+def test_users_threads_do_not_disturb_each_other():
+    with ThreadPoolExecutor(4) as pool:
+        assert np.array_equal(list(pool.map(samples, range(8))), [*map(samples, range(8))])
+
+
+@posix_only
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_it_runs_after_a_fork():
+    before = samples(1)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert np.array_equal(pool.apply_async(samples, [1]).get(60), before)
+
+
+@posix_only
+def test_ctrl_c_ends_a_run_of_hours_and_its_threads():
+    code = """if True:
+        import os, signal, threading, ringembed
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        bqm, sampler = ringembed.problems.scale_free(500, seed=1), ringembed.HeatBathSampler()
+        sampler.sample(bqm, num_reads=64)
+        for threads in 1, 2:
+            timer = threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT])
+            timer.start()
+            try:
+                hours = {"num_reads": 256, "num_sweeps": 10**9, "num_sweeps_per_beta": 10**7}
+                sampler.sample(bqm, num_threads=threads, **hours)
+            except KeyboardInterrupt:
+                timer.join()
+                print(threading.active_count())
+    """
+    assert python(code).split() == ["1", "1"]
+
+
+def test_a_generic_cpu_with_nowhere_to_cache(tmp_path):
+    (blocked := tmp_path / "file").touch()
+    code = """if True:
+        import ringembed
+        sampleset = ringembed.HeatBathSampler().sample_ising(
+            {0: 1}, {(0, 1): 1}, num_reads=40_000, num_sweeps=30, beta_range=(0.5, 0.5), seed=1
+        )
+        print(sampleset.record.energy.mean())
+    """
+    nowhere = {
+        "NUMBA_CACHE_DIR": str(blocked),
+        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
+    }
+    mean = float(python(code, NUMBA_CPU_NAME="generic", **nowhere))
+    assert mean == pytest.approx(-2 * np.tanh(0.5), abs=0.03)
