@@ -86,9 +86,8 @@ def main():
         row(rule, *(f"{geometric_mean(column):.2f} ({column.max():.2f})" for column in columns))
     for target in () if child else arguments.targets[:2]:
         costs = [tuning_cost(bqm, target, options) for bqm, _ in problems.values()]
-        print(
-            f"\nA tuned run on {target} takes {geometric_mean(costs):.1f}x, at most {max(costs):.1f}x."
-        )
+        mean, most = geometric_mean(costs), max(costs)
+        print(f"\nA tuned run on {target} takes {mean:.1f}x a plain one, at most {most:.1f}x.")
 
 
 if __name__ == "__main__":

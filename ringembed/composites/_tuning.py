@@ -16,7 +16,7 @@ from ringembed.annealing._schedule import DEFAULT_SWEEPS
 from ringembed.chain_strength import _strengths
 from ringembed.composites._child import seed_for
 from ringembed.embedding._chains import Chains
-from ringembed.embedding._transforms import count_up, embed, majority, values_of
+from ringembed.embedding._transforms import count_up, embed, energies_of, majority
 
 DEFAULT_BUDGET = 6.0
 
@@ -117,15 +117,13 @@ def tune(
     If `uniform`, only strengths that are the same for all chains are tried.
     """
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, 1)))
-    logical = model.to_bqm()
     shapes = {rule: _strengths.resolve(rule, model, chains).bonds for rule in _strengths.RULES}
 
     def mean_energy(candidate: _Candidate, length: int) -> float:
         physical = embed(model, chains, candidate.factor * shapes[candidate.rule])
         seeding = seed_for(pilot.sampler, int(rng.integers(2**31)))
         response = pilot.sampler.sample(physical, **pilot.parameters(length), **seeding)
-        votes = values_of(majority(count_up(response, chains), chains.lengths), model.vartype)
-        energies = logical.energies((votes, model.labels))
+        energies = energies_of(model, majority(count_up(response, chains), chains.lengths))
         return np.average(energies, weights=response.record.num_occurrences)
 
     candidates = _UNIFORM_CANDIDATES if uniform else _CANDIDATES

@@ -11,7 +11,7 @@ import numpy as np
 from ringembed import _checks
 from ringembed._model import Model
 from ringembed.embedding._chains import Chains
-from ringembed.embedding._transforms import count_up, majority, values_of
+from ringembed.embedding._transforms import count_up, energies_of, majority, values_of
 
 Method = Callable[..., tuple[np.ndarray, np.ndarray]]
 
@@ -94,7 +94,7 @@ class Unembedder:
 
     @cached_property
     def _broken(self) -> np.ndarray:
-        return (self._counts > 0) & (self._counts < self.chains.lengths)
+        return (self._counts > 0) & (self._counts < self.chains.lengths.astype(np.int32))
 
     def break_frequency(self) -> dict[Hashable, float]:
         """Return the fraction of the reads in which each variable's chain is broken."""
@@ -109,7 +109,7 @@ class Unembedder:
         samples, rows = (np.concatenate(parts) for parts in zip(*results, strict=True))
 
         vectors = {name: vector[rows] for name, vector in self.response.data_vectors.items()}
-        vectors["energy"] = self.model.to_bqm().energies((samples, self.model.labels))
+        vectors["energy"] = energies_of(self.model, samples > 0)
         if break_fraction:
             broken = self._broken.sum(axis=1) / max(len(self.model), 1)
             vectors["chain_break_fraction"] = broken[rows]

@@ -1,9 +1,10 @@
-"""Embed a model and count its chains' votes, on arrays."""
+"""Embed a model, and count and score its chains' votes, on arrays."""
 
 import dimod
 import numpy as np
 
 from ringembed._model import Model
+from ringembed.annealing import _kernel
 from ringembed.embedding._chains import Chains
 
 _VALUES_AT_ONCE = 2**20
@@ -47,10 +48,23 @@ def count_up(sampleset: dimod.SampleSet, chains: Chains) -> np.ndarray:
 
 def majority(counts: np.ndarray, lengths: np.ndarray, ties: np.ndarray | bool = True) -> np.ndarray:
     """Return whether each chain's vote is for up, with `ties` deciding an even split."""
-    return 2 * counts + ties > lengths
+    return counts >= np.where(ties, (lengths + 1) // 2, lengths // 2 + 1).astype(counts.dtype)
 
 
 def values_of(up: np.ndarray, vartype: dimod.Vartype) -> np.ndarray:
     """Return booleans as the values of `vartype`."""
     values = up.astype(np.int8)
     return values if vartype is dimod.BINARY else 2 * values - 1
+
+
+def energies_of(model: Model, up: np.ndarray) -> np.ndarray:
+    """Return the energy of each row of `up`, with one pass over the model for every 64 rows."""
+    binary = model.vartype is dimod.BINARY
+    energies = np.empty(len(up) + 64)
+    for first in range(0, len(up), 64):
+        masks = np.zeros((len(model), 8), dtype=np.uint8)
+        packed = np.packbits(up[first : first + 64].T, axis=1, bitorder="little")
+        masks[:, : packed.shape[1]] = packed
+        arrays = model.linear, model.edges, model.quadratic
+        _kernel.energies(masks.view("<u8").ravel(), *arrays, binary, energies[first:])
+    return energies[: len(up)] + model.offset

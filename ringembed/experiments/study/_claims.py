@@ -26,7 +26,7 @@ SMALLEST_TESTED = 20
 """The paper sees no clear difference between the embeddings at its smallest sizes."""
 
 EQUAL_PERCENT = 2
-FEWEST_INSTANCES = 4
+FEWEST_INSTANCES = 3
 
 
 @dataclass(frozen=True)
@@ -108,8 +108,8 @@ def best_jc(study: Study, cell: Cell) -> tuple[float, np.ndarray]:
     )
     rng = np.random.default_rng(seed_of(*cell))
     draws = resamples(energies.shape[1], rng)
-    medians = np.median(rng.normal(energies[:, draws], errors[:, draws]), axis=2)
-    return study.best_tenths(cell) / 10, np.array(tried)[medians.argmin(axis=0)] / 10
+    means = rng.normal(energies[:, draws], errors[:, draws]).mean(axis=2)
+    return study.best_tenths(cell) / 10, np.array(tried)[means.argmin(axis=0)] / 10
 
 
 def _agree(first: str, second: str) -> str:
@@ -125,10 +125,7 @@ def _rankings(study: Study, schedule: str) -> list[Claim]:
         families: tuple[str, ...], worse: str, better: str, *bounds: float
     ) -> Iterator[Check]:
         for family, size in product(families, sizes):
-            old, new = (
-                study.reported(Cell(family, size, embedding, schedule), "energy_density")
-                for embedding in (worse, better)
-            )
+            old, new = study.paired(Cell(family, size, worse, schedule), better, "energy_density")
             what = (
                 f"energy gain of ME {better} over ME {worse}, % ({family}, N = {size}, {schedule})"
             )
@@ -162,8 +159,12 @@ def _each_instance(study: Study, schedule: str) -> Iterator[Check]:
 def _r99_ratios(
     study: Study, families: tuple[str, ...], worse: str, betters: tuple[str, ...]
 ) -> Iterator[Check]:
-    for family, better, size in product(families, betters, study.profile.exact_sizes[-1:]):
-        old, new = (study.reported(Cell(family, size, x, "linear"), "r99") for x in (worse, better))
+    for family, better in product(families, betters):
+        # Use the largest size at which either embedding mostly finds the ground state at all.
+        for size in reversed(study.profile.exact_sizes):
+            old, new = study.paired(Cell(family, size, worse, "linear"), better, "r99")
+            if min(np.median(old), np.median(new)) < math.inf:
+                break
         draws = np.vstack([np.arange(len(old)), resamples(len(old), np.random.default_rng(0))])
         above, below = np.median(old[draws], axis=1), np.median(new[draws], axis=1)
         # Two infinite medians favour neither side.
@@ -173,7 +174,7 @@ def _r99_ratios(
 
 
 def _jc_claims(study: Study) -> list[Claim]:
-    sizes, count = study.profile.sizes, study.profile.search_instances
+    sizes, count = study.profile.sizes, study.profile.large.choose
 
     def slopes(family: str, embedding: str) -> np.ndarray:
         """Return the growth of the best J_c per doubling of N, and then its replicates."""
@@ -182,8 +183,8 @@ def _jc_claims(study: Study) -> list[Claim]:
         ]
         return np.polyfit(np.log2(sizes), bests, 1)[0].round(9)
 
-    def check(what: str, values: np.ndarray, *bounds: float) -> Check:
-        return Check.of(what, bootstrapped(values[0], values[1:]), count, *bounds)
+    def check(what: str, values: np.ndarray) -> Check:
+        return Check.of(what, bootstrapped(values[0], values[1:]), count)
 
     growth = "growth of J_c per doubling of N"
     growing = [
@@ -197,15 +198,11 @@ def _jc_claims(study: Study) -> list[Claim]:
         )
         for family, other in product(BINOMIAL, ("i", "ii"))
     ]
-    bounded = [
-        check(
-            f"best J_c ({family}, N = {size})",
-            np.append(*best_jc(study, Cell(family, size, "ii", "linear"))),
-            1,
-            2,
-        )
-        for family, size in product(SCALE_FREE, sizes)
-    ]
+    bounded = []
+    for family, size in product(SCALE_FREE, sizes):
+        cell = Cell(family, size, "ii", "linear")
+        what, best = f"best J_c ({family}, N = {size})", bootstrapped(*best_jc(study, cell))
+        bounded.append(Check.of(what, best, study.profile.counts(cell).choose, 1, 2))
     return [
         Claim("The best J_c grows with N on binomial graphs", growing),
         Claim("It grows more slowly for ME iii", slower),

@@ -102,9 +102,7 @@ def scatter(study: Study) -> "Figure":
     figure, grid = _by_family(2, title)
     for row, pair in zip(grid, (("i", "ii"), ("ii", "iii")), strict=True):
         for axes, family in zip(row, FAMILIES, strict=True):
-            x, y = (
-                study.reported(Cell(family, size, me, "linear"), "energy_density") for me in pair
-            )
+            x, y = study.paired(Cell(family, size, pair[0], "linear"), pair[1], "energy_density")
             ends = min(x.min(), y.min()), max(x.max(), y.max())
             axes.plot(ends, ends, color="grey", linewidth=1)
             axes.scatter(x, y, 14, color=_STYLES[pair[1]][0])
@@ -142,7 +140,7 @@ def _against_size(
 ) -> "Figure":
     figure, grid = _by_family(len(SCHEDULES), f"{label} against N, with 95% intervals")
     for row, schedule in zip(grid, SCHEDULES, strict=True):
-        row[0].set_ylabel(f"{label}, {schedule} schedule")
+        row[0].set_ylabel(f"{schedule} schedule\n{label}")
         for axes, family in zip(row, FAMILIES, strict=True):
             for embedding in EMBEDDINGS:
                 points = [measure(Cell(family, size, embedding, schedule)) for size in sizes]

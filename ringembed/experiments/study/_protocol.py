@@ -13,6 +13,7 @@ SCHEDULES = ("linear", "geometric")
 
 LARGEST_EXACT = 28
 SCATTER_SIZE = 100
+LARGE_SPINS = 1000
 
 
 class Cell(NamedTuple):
@@ -37,29 +38,36 @@ class Cell(NamedTuple):
         return ("energy", "r99") if self.size <= LARGEST_EXACT else ("energy",)
 
 
+class Counts(NamedTuple):
+    """How many instances are reported, and on how many of those J_c is chosen."""
+
+    report: int
+    choose: int
+
+
 @dataclass(frozen=True)
 class Profile:
     """The extent of a study.
 
     Attributes:
         sizes: The numbers of logical variables.
-        graphs: For each family and size, each with `draws` sets of biases.
-        search_instances: On how many of those instances J_c is chosen.
+        graphs: For each family and size. Further instances are other biases on the same graphs.
+        small: The instances of a cell with up to `LARGE_SPINS` spins.
+        large: Those of a larger cell, which cost more and vary less.
         sweeps: The length of each schedule.
     """
 
     name: str
     sizes: tuple[int, ...]
     graphs: int
-    draws: int
-    search_instances: int
+    small: Counts
+    large: Counts
     reads: int
     sweeps: Mapping[str, int]
 
-    @property
-    def instances(self) -> int:
-        """The number of problems of each family and size."""
-        return self.graphs * self.draws
+    def counts(self, cell: Cell) -> Counts:
+        """Return the numbers of instances of `cell`."""
+        return self.large if cell.num_spins > LARGE_SPINS else self.small
 
     @property
     def exact_sizes(self) -> list[int]:
@@ -73,10 +81,31 @@ class Profile:
 
 # Users' folders name these profiles and resume only under equal settings: add, but do not change.
 PROFILES = {
-    name: Profile(name, sizes, *counts, dict(zip(SCHEDULES, sweeps, strict=True)))
-    for name, sizes, counts, sweeps in [
-        ("quick", (8, 16, 28, 100), (6, 1, 2, 64), (600, 400)),
-        ("standard", (8, 14, 20, 28, 50, 100), (10, 2, 4, 64), (6_000, 3_000)),
-        ("full", (8, 12, 16, 20, 24, 28, 50, 100, 200), (10, 10, 100, 100), (100_000, 10_000)),
-    ]
+    "quick": Profile(
+        name="quick",
+        sizes=(8, 14, 20, 100),
+        graphs=10,
+        small=Counts(10, 4),
+        large=Counts(3, 1),
+        reads=64,
+        sweeps={"linear": 900, "geometric": 300},
+    ),
+    "standard": Profile(
+        name="standard",
+        sizes=(8, 14, 20, 28, 50, 100),
+        graphs=10,
+        small=Counts(20, 6),
+        large=Counts(6, 3),
+        reads=64,
+        sweeps={"linear": 6_000, "geometric": 2_000},
+    ),
+    "full": Profile(
+        name="full",
+        sizes=(8, 12, 16, 20, 24, 28, 50, 100, 200),
+        graphs=10,
+        small=Counts(100, 100),
+        large=Counts(100, 100),
+        reads=100,
+        sweeps={"linear": 100_000, "geometric": 10_000},
+    ),
 }

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ringembed.experiments.study import _claims
 from ringembed.experiments.study._figures import FIGURES
-from ringembed.experiments.study._protocol import PROFILES, Profile
+from ringembed.experiments.study._protocol import LARGE_SPINS, PROFILES, Profile
 from ringembed.experiments.study._study import Study
 
 NAME = "report.md"
@@ -24,6 +24,10 @@ with fewer than {fewest} instances, there is too little data. The figure shown i
 favourable one. Energies are compared from N = {smallest} up, instance by instance; intervals are
 Student's for those and the bootstrap's for R99 and J_c, not corrected for the number of checks.
 """
+_METHOD = """\
+J_c is chosen to 0.1, for the least mean energy or the least median R99, on reads other than those
+reported. Sites are chosen at random; reads that are annealed together share that choice alone.
+"""
 
 
 def report(study: Study, claims: list[_claims.Claim]) -> str:
@@ -36,7 +40,7 @@ def report(study: Study, claims: list[_claims.Claim]) -> str:
     )
     ours, paper = _settings(study.profile), _settings(PROFILES["full"])
     paper["sizes N"] = "8 to 28 for R99; past 100 for energy"
-    paper["instances on which J_c is chosen"] = "not stated"
+    paper["of which J_c is chosen on"] = "not stated"
     sections = [
         introduction,
         _table(
@@ -44,8 +48,7 @@ def report(study: Study, claims: list[_claims.Claim]) -> str:
         ),
         "## Protocol\n",
         _table(["", "this run", "the paper"], ([name, ours[name], paper[name]] for name in ours)),
-        "J_c is chosen to 0.1 on reads other than those reported. Sites are chosen at random; the "
-        "reads\nthat are annealed together share that choice, and nothing else.\n",
+        _METHOD,
         "## Figures\n",
         *(f"{draw.__doc__}\n\n![]({name})\n" for name, draw in FIGURES.items()),
     ]
@@ -60,10 +63,14 @@ def _row(claim: _claims.Claim) -> list[str]:
 
 
 def _settings(profile: Profile) -> dict[str, str]:
+    def counts(small: int, large: int) -> str:
+        return str(small) if small == large else f"{small}; {large} past {LARGE_SPINS:,} spins"
+
     return {
         "sizes N": ", ".join(map(str, profile.sizes)),
-        "instances (graphs x draws)": f"{profile.graphs} x {profile.draws}",
-        "instances on which J_c is chosen": str(profile.search_instances),
+        "graphs": str(profile.graphs),
+        "instances on those": counts(profile.small.report, profile.large.report),
+        "of which J_c is chosen on": counts(profile.small.choose, profile.large.choose),
         "reads": str(profile.reads),
         **{f"sweeps, {name} schedule": f"{count:,}" for name, count in profile.sweeps.items()},
     }

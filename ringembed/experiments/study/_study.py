@@ -40,13 +40,12 @@ class Study:
 
     def expected_tasks(self, cell: Cell) -> float:
         """Return about how many anneals `cell` takes in all."""
-        count = len(cell.objectives)
-        searching = _USUAL_TRIES[count] * self.profile.search_instances
-        return searching + (1 + count) / 2 * self.profile.instances
+        goals, counts = len(cell.objectives), self.profile.counts(cell)
+        return _USUAL_TRIES[goals] * counts.choose + (1 + goals) / 2 * counts.report
 
     def instances(self, cell: Cell) -> list[Instance]:
         """Return the problems of `cell`. The first ones are all on different graphs."""
-        draws = (divmod(k, self.profile.graphs) for k in range(self.profile.instances))
+        draws = (divmod(k, self.profile.graphs) for k in range(self.profile.counts(cell).report))
         return [Instance(self.seed, cell.family, cell.size, graph, draw) for draw, graph in draws]
 
     def search(self, cell: Cell, objective: str) -> tuple[list[int], int | None]:
@@ -76,7 +75,7 @@ class Study:
     def anneals(self, cell: Cell, tenths: int, purpose: str) -> list[Anneal]:
         """Return the tasks at one J_c."""
         profile = self.profile
-        count = profile.search_instances if purpose == "choose" else profile.instances
+        count = getattr(profile.counts(cell), purpose)
         length = profile.reads, profile.sweeps[cell.schedule]
         return [
             Anneal(
@@ -104,9 +103,17 @@ class Study:
         tenths = self.best_tenths(cell, "r99" if name == "r99" else "energy")
         return self.values(cell, tenths, "report", name)
 
+    def paired(self, cell: Cell, other: str, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """Return what `cell` and the embedding `other` report, on the instances that both ran."""
+        first, second = (
+            self.reported(each, name) for each in (cell, cell._replace(embedding=other))
+        )
+        return first[: len(second)], second[: len(first)]
+
     def _best(self, cell: Cell, objective: str, tried: list[int]) -> int:
         def badness(tenths: int) -> tuple[float, ...]:
-            energy = np.median(self.values(cell, tenths, "choose", "energy_density"))
+            # Over a few instances the mean is much the steadier guide.
+            energy = self.values(cell, tenths, "choose", "energy_density").mean()
             if objective == "energy":
                 return (energy,)
             r99, rates = (self.values(cell, tenths, "choose", x) for x in ("r99", "success_rate"))
