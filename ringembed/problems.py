@@ -12,6 +12,7 @@ Examples:
 import dimod
 import networkx as nx
 import numpy as np
+from scipy.sparse import coo_array, csgraph
 
 from ringembed import _checks
 
@@ -38,9 +39,12 @@ def binomial(
     size = _checks.integer("num_variables", num_variables)
     _checks.within_limit(size * (size - 1) // 4, _MOST_COUPLINGS, "couplings")
     rng = _graph_rng(seed, graph_seed)
-    while not nx.is_connected(graph := nx.gnp_random_graph(size, 0.5, int(rng.integers(2**63)))):
-        pass
-    return _with_biases(graph, biases, seed)
+    pairs = np.array(np.triu_indices(size, 1))
+    while True:
+        edges = pairs[:, rng.random(pairs.shape[1]) < 0.5]
+        matrix = coo_array((np.ones(edges.shape[1]), tuple(edges)), shape=(size, size))
+        if csgraph.connected_components(matrix)[0] == 1:
+            return _with_biases(size, edges, biases, seed)
 
 
 def scale_free(
@@ -60,7 +64,7 @@ def scale_free(
     if size > 3:
         growth = int(_graph_rng(seed, graph_seed).integers(2**63))
         graph = nx.barabasi_albert_graph(size, 3, growth, initial_graph=graph)
-    return _with_biases(graph, biases, seed)
+    return _with_biases(size, np.transpose(list(graph.edges)), biases, seed)
 
 
 def _graph_rng(seed: int | None, graph_seed: int | None) -> np.random.Generator:
@@ -68,12 +72,10 @@ def _graph_rng(seed: int | None, graph_seed: int | None) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(1,)))
 
 
-def _with_biases(graph: nx.Graph, biases: str, seed: int | None) -> dimod.BQM:
+def _with_biases(size: int, edges: np.ndarray, biases: str, seed: int | None) -> dimod.BQM:
     if biases not in ("bimodal", "gaussian"):
         raise ValueError(f"biases must be 'bimodal' or 'gaussian', not {biases!r}")
     rng = np.random.default_rng(_checks.seed(seed))
-    count = len(graph) + graph.size()
+    count = size + edges.shape[1]
     values = rng.normal(size=count) if biases == "gaussian" else rng.choice([-1.0, 1.0], count)
-    rows, columns = np.array(list(graph.edges), dtype=np.int64).reshape(-1, 2).T
-    quadratic = rows, columns, values[len(graph) :]
-    return dimod.BQM.from_numpy_vectors(values[: len(graph)], quadratic, 0, dimod.SPIN)
+    return dimod.BQM.from_numpy_vectors(values[:size], (*edges, values[size:]), 0, dimod.SPIN)

@@ -88,7 +88,7 @@ PROFILES = {
         small=Counts(10, 4),
         large=Counts(3, 1),
         reads=64,
-        sweeps={"linear": 900, "geometric": 300},
+        sweeps={"linear": 700, "geometric": 200},
     ),
     "standard": Profile(
         name="standard",
@@ -97,7 +97,7 @@ PROFILES = {
         small=Counts(20, 6),
         large=Counts(6, 3),
         reads=64,
-        sweeps={"linear": 6_000, "geometric": 2_000},
+        sweeps={"linear": 5_000, "geometric": 1_500},
     ),
     "full": Profile(
         name="full",

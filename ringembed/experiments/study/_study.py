@@ -1,7 +1,7 @@
 """Which tasks the results so far call for, and what they say once they are all in."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,7 @@ class Study:
     profile: Profile
     seed: int
     results: Mapping[str, Any]
+    _scores: dict[tuple[Cell, int], dict[str, tuple[float, ...]]] = field(default_factory=dict)
 
     def pending(self) -> list[Task]:
         """Return the tasks that can run now, the longest first. None are left when it is done."""
@@ -55,7 +56,7 @@ class Study:
         """
         tried: list[int] = []
         following = _FIRST_TENTHS[0]
-        while self._finished(self.anneals(cell, following, "choose")):
+        while self._score(cell, following):
             tried = sorted([*tried, following])
             if len(tried) < len(_FIRST_TENTHS):
                 following = _FIRST_TENTHS[len(tried)]
@@ -111,15 +112,19 @@ class Study:
         return first[: len(second)], second[: len(first)]
 
     def _best(self, cell: Cell, objective: str, tried: list[int]) -> int:
-        def badness(tenths: int) -> tuple[float, ...]:
-            # Over a few instances the mean is much the steadier guide.
-            energy = self.values(cell, tenths, "choose", "energy_density").mean()
-            if objective == "energy":
-                return (energy,)
-            r99, rates = (self.values(cell, tenths, "choose", x) for x in ("r99", "success_rate"))
-            return np.median(r99), -rates.mean(), energy
+        return min(tried, key=lambda tenths: self._score(cell, tenths)[objective])
 
-        return min(tried, key=badness)
+    def _score(self, cell: Cell, tenths: int) -> dict[str, tuple[float, ...]]:
+        """Return how bad a J_c is for each objective, or nothing if it has yet to be run."""
+        point = cell, tenths
+        if point not in self._scores and self._finished(self.anneals(*point, "choose")):
+            # Over a few instances the mean is much the steadier guide.
+            energy = self.values(*point, "choose", "energy_density").mean()
+            self._scores[point] = {"energy": (energy,)}
+            if "r99" in cell.objectives:
+                r99, rates = (self.values(*point, "choose", x) for x in ("r99", "success_rate"))
+                self._scores[point]["r99"] = np.median(r99), -rates.mean(), energy
+        return self._scores.get(point, {})
 
     def _finished(self, tasks: list[Any]) -> bool:
         return all(task.key in self.results for task in tasks)
