@@ -39,8 +39,7 @@ class HeatBathSampler(dimod.Sampler, dimod.Initialized):
     """The choices of ``beta_schedule_type``, under ``"beta_schedule_options"``."""
 
     def __init__(self) -> None:
-        names = list(inspect.signature(HeatBathSampler.sample).parameters)[2:-1]
-        self.parameters = {name: [] for name in names}
+        self.parameters = {name: [] for name in _PARAMETERS}
         self.parameters["beta_schedule_type"].append("beta_schedule_options")
         self.properties = {"beta_schedule_options": SCHEDULE_TYPES}
 
@@ -139,6 +138,9 @@ class HeatBathSampler(dimod.Sampler, dimod.Initialized):
             "postprocessing_ns": perf_counter_ns() - sampled,
         }
         return sampleset
+
+
+_PARAMETERS = list(inspect.signature(HeatBathSampler.sample).parameters)[2:-1]
 
 
 @contextmanager

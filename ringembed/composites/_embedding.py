@@ -77,8 +77,7 @@ class EmbeddingComposite(dimod.ComposedSampler):
         self.find_embedding = find_embedding
         self.embedding_parameters = embedding_parameters or {}
         self.scale_aware = bool(scale_aware)
-        own = list(inspect.signature(EmbeddingComposite.sample).parameters)[2:-1]
-        self.parameters = {**child.parameters, **{name: [] for name in own}}
+        self.parameters = {**child.parameters, **{name: [] for name in _PARAMETERS}}
         self.properties = {"child_properties": dict(child.properties)}
 
         self._target = None if target is None else parse_target(target)
@@ -132,7 +131,7 @@ class EmbeddingComposite(dimod.ComposedSampler):
         Raises:
             ValueError: No embedding was found, or a bias, strength or state is invalid.
         """
-        model = Model.from_bqm(bqm)
+        model = self._read(bqm)
         seed = _checks.seed(seed)
         _strengths.check(chain_strength)
         tune_budget = _checks.non_negative("tune_budget", tune_budget)
@@ -153,8 +152,6 @@ class EmbeddingComposite(dimod.ComposedSampler):
         if isinstance(reads, int | np.integer):
             _checks.reads_within_limit(int(reads), len(chains.qubits))
         parameters = self._child_parameters(parameters, model, chains)
-        if chains.one_to_one:
-            chain_break_method = None
         if isinstance(chain_strength, str) and chain_strength == _strengths.TUNE:
             pilot = _tuning.Pilot.on_child if tune_on_child else _tuning.Pilot.local
             info |= _tuning.tune(model, chains, pilot(self.child, parameters), tune_budget, seed)
@@ -162,7 +159,11 @@ class EmbeddingComposite(dimod.ComposedSampler):
 
         started = perf_counter()
         strengths = _strengths.resolve(chain_strength, model, chains)
-        physical = embed(model, chains, strengths.bonds)
+        if chains.one_to_one and model.quadratic.all():
+            names = {v: q for q, v in chains.renaming.items()}
+            physical = bqm.relabel_variables(names, inplace=False)
+        else:
+            physical = embed(model, chains, strengths.bonds)
         timing = {"embedding": perf_counter() - started}
         order = [] if chain_break_method is None else list(bqm.variables)
 
@@ -195,6 +196,9 @@ class EmbeddingComposite(dimod.ComposedSampler):
             chains.source._chain_strength = strengths.describe()
         response = self.child.sample(physical, **parameters, **_child.seed_for(self.child, seed))
         return dimod.SampleSet.from_future(response, unembed)
+
+    def _read(self, bqm: dimod.BQM) -> Model:
+        return Model.from_bqm(bqm)
 
     def _finder(self, overrides: Mapping[str, Any] | None, seed: int | None) -> Finder:
         return Finder(self.find_embedding, {**self.embedding_parameters, **(overrides or {})}, seed)
@@ -235,3 +239,6 @@ class EmbeddingComposite(dimod.ComposedSampler):
             bonds = np.unique(np.sort(chains.bonds, axis=0), axis=1)
             parameters["ignored_interactions"] = chains.labelled(bonds)
         return parameters
+
+
+_PARAMETERS = list(inspect.signature(EmbeddingComposite.sample).parameters)[2:-1]

@@ -63,6 +63,9 @@ class Pinned(EmbeddingComposite):
         strengths = _strengths.Strengths(bonds, lambda: None)
         return self.sample(self.bqm, strengths, seed=self.seed, **parameters)
 
+    def _read(self, bqm: dimod.BQM) -> Model:
+        return self.model  # The chains index its couplings, which pickling `bqm` would reorder.
+
     def _lay_out(
         self, bqm: dimod.BQM, model: Model, finder: Finder
     ) -> tuple[Chains, dict[str, Any]]:

@@ -104,6 +104,8 @@ class Unembedder:
 
     def sampleset(self, method: Any = None, break_fraction: bool = True) -> dimod.SampleSet:
         """Return the logical samples by a chain-break `method`, or by each of a list of them."""
+        if self.chains.one_to_one:
+            return self._renamed(break_fraction)
         listed = isinstance(method, Sequence)
         results = [self._apply(each) for each in (method if listed else [method])]
         samples, rows = (np.concatenate(parts) for parts in zip(*results, strict=True))
@@ -122,6 +124,22 @@ class Unembedder:
             info=self.response.info,
             sort_labels=False,
             **vectors,
+        )
+
+    def _renamed(self, break_fraction: bool) -> dimod.SampleSet:
+        """Return the child's own rows, since there is no chain to break."""
+        response = self.response
+        given = response.record.view(np.ndarray)
+        fields = {name: given.dtype[name] for name in given.dtype.names}
+        added = {"chain_break_fraction": np.float64} if break_fraction else {}
+        record = np.zeros(len(given), list((fields | added).items()))
+        for name in fields.keys() - added.keys():
+            record[name] = given[name]
+        sampleset = dimod.SampleSet(
+            record.view(np.recarray), response.variables, response.info, response.vartype
+        )
+        return (
+            sampleset.relabel_variables(self.chains.renaming) if self.chains.renaming else sampleset
         )
 
     def _apply(self, method: Method | None) -> tuple[np.ndarray, np.ndarray]:

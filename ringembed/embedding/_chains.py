@@ -94,6 +94,11 @@ class Chains:
         return 0 < len(self.variables) == len(self.qubits)
 
     @cached_property
+    def renaming(self) -> dict[Hashable, Hashable]:
+        """The variable of each qubit that is named otherwise, if the embedding is one to one."""
+        return {q: v for q, v in zip(self.qubits, self.variables, strict=True) if q != v}
+
+    @cached_property
     def structure(self) -> "EmbeddedStructure":
         """The chains as Ocean's type, which is slow to build for large rings."""
         if self.source is not None:

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+from support import Recorder, random_bqm
+
+from ringembed import EmbeddingComposite, HeatBathSampler, problems, schedules
+
+BQM = problems.scale_free(40, "gaussian", seed=2)
+
+
+@pytest.mark.parametrize("target", ["ring", "chimera"])
+def test_it_beats_oceans_rules_and_its_choice_can_be_passed_back(target):
+    def run(rule):
+        return EmbeddingComposite(target=target).sample(BQM, rule, num_reads=128, seed=1)
+
+    tuned = run("tune")
+    assert np.array_equal(run(tuned.info["chain_strength"]).record, tuned.record)
+    for rule in "scaled", "uniform_torque_compensation":
+        assert tuned.record.energy.mean() < run(rule).record.energy.mean()
+
+
+def test_the_child_runs_once_unless_it_is_asked_for():
+    EmbeddingComposite(child := Recorder("num_reads")).sample(BQM, "tune", num_reads=5, seed=1)
+    assert child.calls == [{"num_reads": 5}]
+
+
+@pytest.mark.parametrize(("reads", "budget"), [(100, 6), (100, 0.5), (1, 6), (3, 2), (100, 0)])
+def test_pilots_on_the_child_keep_to_the_budget(reads, budget):
+    sampler = EmbeddingComposite(child := Recorder("num_reads"))
+    info = sampler.sample(BQM, "tune", num_reads=reads, tune_on_child=True, tune_budget=budget).info
+    spent = sum(call["num_reads"] for call in child.calls[:-1])
+    assert budget * reads / 2 <= spent <= budget * reads
+    assert info["tuning"] == {
+        "pilots": len(child.calls) - 1,
+        "cost": spent / reads,
+        "budget": budget,
+    }
+
+
+@pytest.mark.parametrize(
+    "schedule",
+    [{"num_sweeps": 200}, {"beta_schedule_type": "custom", "beta_schedule": schedules.linear(200)}],
+)
+def test_local_pilots_keep_to_the_budget(schedule, monkeypatch):
+    sweeps, sample = [], HeatBathSampler.sample
+    sampler = EmbeddingComposite()
+
+    def counting(self, bqm, **parameters):
+        sweeps.append(parameters.get("num_sweeps") or len(parameters["beta_schedule"]))
+        return sample(self, bqm, **parameters)
+
+    monkeypatch.setattr(HeatBathSampler, "sample", counting)
+    sampler.sample(random_bqm(8, 1), "tune", tune_budget=3, seed=1, **schedule)
+    assert 400 < sum(sweeps[:-1]) <= 600
