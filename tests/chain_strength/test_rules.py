@@ -1,0 +1,100 @@
+import math
+
+import dimod
+import dwave.graphs
+import networkx as nx
+import numpy as np
+import pytest
+from dwave.embedding import EmbeddedStructure
+from support import context, on_graph, random_bqm
+
+from ringembed import EmbeddingComposite, compare, find_embedding, problems
+from ringembed._model import Model
+from ringembed.chain_strength import bond_torque, length_dependent, local_torque
+from ringembed.chain_strength._torques import torques
+
+BQM = random_bqm(12, seed=1)
+CHIMERA = dwave.graphs.chimera_graph(4)
+rules = pytest.mark.parametrize("rule", [length_dependent, local_torque, bond_torque])
+
+
+@pytest.fixture(scope="module")
+def chains():
+    return EmbeddedStructure(CHIMERA.edges, find_embedding(BQM.quadratic, CHIMERA, random_seed=1))
+
+
+def flat(strengths):
+    entries = (strengths[v] for v in sorted(strengths))
+    return np.hstack([[bond[2] for bond in e] if isinstance(e, list) else e for e in entries])
+
+
+@pytest.mark.parametrize("length", [1, 2, 7, 1000])
+def test_a_rings_correlation_length_is_its_length_at_jc(length):
+    strength = length_dependent(dimod.BQM({"a": 0}, {}, 0, "SPIN"), {"a": range(length)}, jc=1.7)[
+        "a"
+    ]
+    assert -1 / math.log(math.tanh(strength / 1.7)) == pytest.approx(length)
+
+
+def test_the_default_keeps_the_papers_shape():
+    found = context(EmbeddingComposite(), problems.scale_free(30, seed=1))
+    lengths = np.array([len(found["embedding"][v]) for v in range(30)])
+    jc = flat(found["chain_strength"]) / (-np.log(np.tanh(1 / (2 * lengths))) / 2)
+    assert jc == pytest.approx(jc[0])
+
+
+@rules
+@pytest.mark.parametrize("factor", [1000, 1e-200, 1e200])
+def test_strengths_scale_with_the_problem(rule, factor, chains):
+    assert flat(rule(BQM * factor, chains)) / factor == pytest.approx(flat(rule(BQM, chains)))
+
+
+@rules
+def test_strengths_depend_on_neither_vartype_nor_gauge(rule, chains):
+    flipped = BQM.copy()
+    for v in 0, 3, 4:
+        flipped.flip_variable(v)
+    for same in flipped, BQM.change_vartype("BINARY", inplace=False):
+        assert flat(rule(same, chains)) == pytest.approx(flat(rule(BQM, chains)))
+
+
+@rules
+def test_prefactor(rule, chains):
+    assert flat(rule(BQM, chains, prefactor=3)) == pytest.approx(3 * flat(rule(BQM, chains)))
+    with pytest.raises(ValueError, match=r"prefactor.*-1"):
+        rule(BQM, chains, prefactor=-1)
+
+
+def test_torques_equal_their_matrix_formulas():
+    model = Model.from_bqm(random_bqm(25, seed=2, density=0.6))
+    couplings = np.zeros((25, 25))
+    couplings[tuple(model.edges)] = model.quadratic
+    couplings += couplings.T
+    triangles = np.diag(couplings @ np.sign(couplings) @ couplings) / np.abs(couplings).sum(axis=1)
+    assert torques(model).spread == pytest.approx(np.linalg.norm(couplings, axis=1))
+    assert torques(model).frustration == pytest.approx(np.maximum(triangles, 0))
+
+
+def test_bonds_are_strongest_where_they_halve_the_couplings():
+    star = on_graph(nx.Graph(("hub", leaf) for leaf in range(6)))
+    edges = [*nx.path_graph(6).edges, *((k, 10 + k) for k in range(6))]
+    comb = EmbeddedStructure(edges, {"hub": range(6), **{k: [10 + k] for k in range(6)}})
+    first, second, middle, fourth, last = (s for _, _, s in sorted(bond_torque(star, comb)["hub"]))
+    assert 0 < first < second < middle
+    assert (fourth, last) == pytest.approx((second, first))
+
+
+def test_missing_knowledge_is_named(chains):
+    with pytest.raises(TypeError, match="EmbeddedStructure"):
+        bond_torque(BQM, dict(chains))
+    with pytest.raises(ValueError, match="no chain for the variable 0"):
+        local_torque(BQM, {})
+
+
+@pytest.mark.parametrize("target", ["ring", "pegasus"])
+def test_the_rules_beat_oceans_default_on_a_spin_glass(target):
+    names = ["uniform_torque_compensation", "length_dependent", "local_torque", "bond_torque"]
+    ocean, *ours = compare(
+        problems.binomial(30, "gaussian", seed=5), names, target=target, seed=1
+    ).rows
+    assert all(row.mean_energy_high < ocean.mean_energy_low for row in ours)
