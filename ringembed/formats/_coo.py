@@ -71,8 +71,9 @@ def _labels(table: Table) -> list[Hashable]:
     numbers = [read_integer(name) for name in names]
     odd = [k for k, number in enumerate(numbers) if number is None]
     if not odd:
-        padded = any(re.match(r"0\d", name) for name in names)
-        return list(names if padded else numbers)
+        # An identifier such as 007, or one too long for dimod's integers, is a name.
+        coded = any(re.match(r"0\d", name) for name in names)
+        return list(names if coded or any(abs(n or 0) >= 2**63 for n in numbers) else numbers)
     if all(is_number(names[k]) for k in odd):
         raise table.error(
             table.first_row(odd[0]),

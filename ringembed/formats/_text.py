@@ -75,8 +75,9 @@ class Text:
         sample = filled[:_LINES_SNIFFED] + filled[-_LINES_SNIFFED:]
 
         def fit(delimiter: str) -> tuple[int, int]:
-            rows = [_split(line, delimiter) for line in sample]
-            return sum(map(is_row, rows)), sum(len(cells) > 1 for cells in rows)
+            rows = [_split(line, delimiter) for line in sample if delimiter in line + _SPACES]
+            rows = [cells for cells in rows if len(cells) > 1 and not cells[0].endswith((",", ";"))]
+            return sum(map(is_row, rows)), len(rows)
 
         return max(_DELIMITERS, key=fit)
 
