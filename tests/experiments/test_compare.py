@@ -1,0 +1,118 @@
+import csv
+import dataclasses
+import json
+import math
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import Recorder, ground_energy, mock_qpu, random_bqm
+
+from ringembed import EmbeddingComposite, compare
+
+BQM = random_bqm(12, seed=3, vartype="BINARY")
+SHORT = {"num_reads": 64, "num_sweeps": 50, "seed": 1}
+
+
+@pytest.fixture(scope="module")
+def swept():
+    return compare(BQM, scales=[0.5, 1, 2], **SHORT)
+
+
+def test_a_row_describes_the_composites_own_samples():
+    optimum = ground_energy(BQM)
+    result = compare(BQM, ["local_torque"], target="chimera", optimum=optimum, **SHORT)
+    sampleset = EmbeddingComposite(target="chimera").sample(BQM, "local_torque", **SHORT)
+    (row,), energies = result.rows, sampleset.record.energy
+    assert (result.reference_kind, result.target) == ("optimum", sampleset.info["target"])
+    assert row.best_energy == energies.min()
+    interval = stats.t.interval(0.95, 63, energies.mean(), stats.sem(energies))
+    assert (row.mean_energy_low, row.mean_energy_high) == pytest.approx(interval)
+    offset = BQM.change_vartype("SPIN", inplace=False).offset
+    assert row.residual == pytest.approx((energies.mean() - optimum) / abs(optimum - offset))
+    assert 0 < row.success_rate == np.isclose(energies, optimum).mean()
+    assert row.r99 == pytest.approx(math.log(0.01) / math.log(1 - row.success_rate))
+    assert row.chain_break_fraction == pytest.approx(sampleset.record.chain_break_fraction.mean())
+
+
+def test_a_sweep_scales_every_rule_but_the_tuned_ones(swept):
+    assert len(swept.rows) == 5 * 3 + 2
+    half, one, two = (row.mean_strength for row in swept.rows if row.rule == "bond_torque")
+    assert (2 * half, two / 2) == pytest.approx((one, one))
+    (uniform,) = (row for row in swept.rows if row.rule == "tuned_uniform")
+    assert uniform.min_strength == uniform.max_strength
+
+
+def test_the_best_seen_is_labelled_so(swept):
+    assert swept.reference == min(row.best_energy for row in swept.rows)
+    assert "best seen" in str(swept)
+    assert "best seen" in swept._repr_html_()
+    assert swept._repr_html_().count("<tr>") == 1 + len(swept.rows)
+
+
+def test_any_rule_and_any_child():
+    def mine(bqm, embedding):
+        return 3
+
+    result = compare(BQM, [mine, 2, mine], child_sampler=mock_qpu(), num_reads=5, seed=1)
+    assert [(row.rule, row.max_strength) for row in result.rows] == [
+        ("mine", 3),
+        ("2", 2),
+        ("mine (3)", 3),
+    ]
+    assert compare(BQM, {"<b>": 1}, child_sampler=Recorder())._repr_html_().count("&lt;b&gt;") == 1
+
+
+def test_files_carry_a_version_and_an_infinite_r99(tmp_path):
+    result = compare(BQM, {"=A1": 1}, optimum=-1000, **SHORT)
+    result.save(tmp_path / "out.json")
+    result.save(tmp_path / "out.csv")
+    stored = json.loads((tmp_path / "out.json").read_text())
+    (row,) = csv.DictReader((tmp_path / "out.csv").read_text().splitlines())
+    assert (stored["format_version"], stored["rows"][0]["r99"]) == (1, None)
+    assert (row["format_version"], row["r99"], row["rule"]) == ("1", "inf", "'=A1")
+    assert (
+        float(row["mean_energy"]) == stored["rows"][0]["mean_energy"] == result.rows[0].mean_energy
+    )
+
+
+def test_the_plot_shows_the_rows(swept):
+    residuals, breaks = swept.plot().axes
+    rows = swept.rows[:3]
+    assert list(residuals.lines[0].get_xdata()) == [row.mean_strength for row in rows]
+    assert list(residuals.lines[0].get_ydata()) == [100 * row.residual for row in rows]
+    assert list(breaks.lines[0].get_ydata()) == [100 * row.chain_break_fraction for row in rows]
+
+
+def test_other_processes_give_the_same_rows():
+    rules = ["tune", lambda bqm, embedding: 2]
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        here, there = (
+            [dataclasses.replace(row, time_to_solution=0) for row in result.rows]
+            for result in (
+                compare(BQM, rules, target="kings", executor=x, **SHORT) for x in (None, pool)
+            )
+        )
+    assert here == there
+
+
+def test_a_beaten_optimum_warns():
+    with pytest.warns(UserWarning, match="optimum=100 is not the least"):
+        compare(BQM, [1], optimum=100, **SHORT)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        ({"rules": ["strong"]}, "strong"),
+        ({"rules": []}, "nothing"),
+        ({"scales": [-1]}, "-1"),
+        ({"optimum": math.nan}, "nan"),
+    ],
+)
+def test_bad_arguments_are_named_before_any_sampling(arguments, named):
+    with pytest.raises(ValueError, match=named):
+        compare(BQM, child_sampler=(child := Recorder()), **arguments)
+    assert not child.calls
