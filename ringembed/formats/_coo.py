@@ -1,6 +1,7 @@
 """dimod's text form, and any three-column table."""
 
 import re
+import unicodedata
 from collections.abc import Hashable
 from itertools import chain
 
@@ -83,6 +84,9 @@ def _labels(table: Table) -> list[Hashable]:
     if odd == [0, 1] and len(names) > 2 and table.ends[:, 1:].min() > 1:
         raise table.error(0, "this may be a title or a row of data; start a title with '# '")
     for k, name in enumerate(names):
-        if not name.isprintable():
-            table.text.require_unicode(table.lines[table.first_row(k)], name)
-    return list(names)
+        if not name.isprintable() or name.endswith('"'):
+            line = table.lines[table.first_row(k)]
+            table.text.require_unicode(line, name)
+            if table.text.lines[line - 1].count('"') % 2:
+                raise table.text.error(line, "a quote is unmatched; a name cannot span two lines")
+    return [unicodedata.normalize("NFC", name) for name in names]

@@ -73,14 +73,15 @@ def _as_vartype(vartype: Any) -> Any:
 def _detect(text: Text) -> str:
     if re.match(r'\s*\{\s*("|$)', text.content):
         return "json"
-    rows = [cells for _, cells in islice(text.rows(), _ROWS_SNIFFED)]
-    if any(_numbered.is_qbsolv(cells) and not is_row(cells) for cells in rows):
+    rows = list(islice(text.rows(), _ROWS_SNIFFED))
+    if any(_numbered.is_qbsolv(cells) and not is_row(cells) for _, cells in rows):
         return "qbsolv"
-    for cells in rows:
+    for line, cells in rows:
         if _numbered.is_count_header(cells):
-            raise ValueError(
-                f"{text.name} may be a maxcut graph or a biqmac matrix, which look alike: "
-                "give --format maxcut or --format biqmac (format= in Python)"
+            raise text.error(
+                line,
+                "two numbers without a bias are the header of either of two formats: "
+                "give --format maxcut or --format biqmac (format= in Python)",
             )
         if is_row(cells):
             break

@@ -162,6 +162,7 @@ def test_damage_never_gives_another_kind_of_error(seed, read):
         ("a;b;1.234\n", None, "line 1: the bias '1.234' is ambiguous"),
         ("a;b;1,5\nb;c;2.5", None, "line 2: .*decimal marks"),
         ("a,b,1\n#c,b,1", None, "line 2: '#c' may be a name"),
+        ('"two\nlines",b,1', None, "line 2: a quote is unmatched"),
         ("Problem number 5\n1 2 3", None, "line 1: this may be a title"),
         ("1 2 3\n0.5 2 1", None, "line 2: the variable '0.5'"),
         ("a b 1\ncafé b 2".encode("cp1252"), None, "line 2: .*UTF-8"),
@@ -189,3 +190,7 @@ def test_whole_numbers_are_integers_unless_they_are_padded(read):
     assert list(read("1.0e+00 2.0 1\n2 1 1", vartype="SPIN").variables) == [1, 2]
     assert list(read("007 7 1", vartype="SPIN").variables) == ["007", "7"]
     assert list(read(f"{2**70} 7 1", vartype="SPIN").variables) == [str(2**70), "7"]
+
+
+def test_two_encodings_of_one_accent_are_one_name(read):
+    assert read("\u00e9 a 1\ne\u0301 a 2", vartype="SPIN").quadratic["é", "a"] == 3
