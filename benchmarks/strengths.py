@@ -25,7 +25,7 @@ SEARCH = {"tries": 0, "timeout": 15}
 
 
 def best_known(bqm):
-    return HeatBathSampler().sample(bqm, num_reads=256, num_sweeps=10_000, seed=0).first.energy
+    return HeatBathSampler().sample(bqm, num_reads=256, num_sweeps=100_000, seed=0).first.energy
 
 
 def tuning_cost(bqm, target, options):

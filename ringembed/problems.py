@@ -12,7 +12,6 @@ Examples:
 import dimod
 import networkx as nx
 import numpy as np
-from scipy.sparse import coo_array, csgraph
 
 from ringembed import _checks
 
@@ -36,6 +35,8 @@ def binomial(
         seed: Fixes the problem.
         graph_seed: Fixes the graph alone, so that `seed` draws other biases on it.
     """
+    from scipy.sparse import coo_array, csgraph
+
     size = _checks.integer("num_variables", num_variables)
     _checks.within_limit(size * (size - 1) // 4, _MOST_COUPLINGS, "couplings")
     rng = _graph_rng(seed, graph_seed)

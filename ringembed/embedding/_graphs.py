@@ -3,10 +3,10 @@
 from collections.abc import Hashable, Iterable
 from functools import cached_property
 from itertools import chain, pairwise, repeat
+from typing import Any
 
 import networkx as nx
 import numpy as np
-from scipy.sparse import csgraph, csr_array
 
 from ringembed._graph import Adjacency, adjacency
 from ringembed.embedding._targets import Edge
@@ -74,8 +74,10 @@ class IndexedGraph:
         return [listed[a:b] for a, b in pairwise([0, *np.cumsum(self.degrees).tolist()])]
 
     @cached_property
-    def matrix(self) -> csr_array:
-        """The adjacency matrix."""
+    def matrix(self) -> Any:
+        """The adjacency matrix, as a sparse array."""
+        from scipy.sparse import csr_array  # Slow to load, and rings have no need of it.
+
         starts, neighbours, _ = self.adjacency
         entries = np.ones(len(neighbours)), neighbours.astype(np.int32), starts.astype(np.int32)
         return csr_array(entries, shape=(len(self), len(self)))
@@ -83,6 +85,8 @@ class IndexedGraph:
     @cached_property
     def centre(self) -> int:
         """A node near the middle of the largest component: close to four far-flung corners."""
+        from scipy.sparse import csgraph
+
         _, components = csgraph.connected_components(self.matrix, connection="strong")
         inside = np.flatnonzero(components == np.bincount(components).argmax())
         corner, distances = inside[0], []

@@ -8,7 +8,6 @@ PathFinder (McMurchie and Ebeling, 1995) routes FPGAs.
 import time
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from ringembed._graph import starts_of
 from ringembed.embedding._forest import Forest, Source
@@ -72,6 +71,8 @@ class Router:
 
     def start(self) -> bool:
         """Search afresh from the middle of the target, and return whether that succeeded."""
+        from scipy.sparse import csgraph
+
         self._forest, self._backup = self._empty_forest(), self._empty_forest()
         self._market.base[:] = 1
         # Neighbours follow each other in this order, and so are placed near each other.
