@@ -1,0 +1,51 @@
+import ast
+
+from support import ROOT, python
+
+import ringembed
+
+LAYERS = ["cli", "experiments", "formats", "composites", "chain_strength", "embedding", "annealing"]
+
+
+def test_the_public_names():
+    assert sorted(ringembed.__all__) == [
+        "AutoEmbeddingComposite",
+        "EmbeddingComposite",
+        "FixedEmbeddingComposite",
+        "HeatBathSampler",
+        "LazyFixedEmbeddingComposite",
+        "chain_strength",
+        "compare",
+        "embed_sampleset",
+        "find_embedding",
+        "kings_graph",
+        "majority_vote_random_ties",
+        "metrics",
+        "problems",
+        "read_problem",
+        "reproduce",
+        "schedules",
+    ]
+
+
+def test_importing_everything_gives_no_warning_and_leaves_out_what_is_slow():
+    code = """if True:
+        import sys, warnings
+        with warnings.catch_warnings(record=True) as caught:
+            from ringembed import *
+            EmbeddingComposite(target="pegasus").sample(problems.binomial(9, seed=1)).resolve()
+        print(caught, sys.modules.keys() & {"dwave.system", "matplotlib", "distributed"})
+    """
+    assert python(code) == "[] set()"
+
+
+def test_imports_point_down_the_layers():
+    for path in (ROOT / "ringembed").rglob("*.py"):
+        layer = path.relative_to(ROOT).parts[1]
+        if layer in ("__init__.py", "__main__.py"):
+            continue
+        above = LAYERS[: LAYERS.index(layer)] if layer in LAYERS else LAYERS
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("ringembed"):
+                imported = node.module.split(".")[1:2] or [alias.name for alias in node.names]
+                assert set(imported).isdisjoint(above), path
