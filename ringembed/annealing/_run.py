@@ -34,6 +34,11 @@ def lanes_for(num_reads: int) -> int:
     return 8 if num_reads <= 8 else 64
 
 
+def filled(num_reads: int) -> int:
+    """Return the most reads that cost no more than `num_reads`, since idle lanes cost the same."""
+    return num_reads + -num_reads % lanes_for(num_reads)
+
+
 @dataclass(frozen=True)
 class Run:
     """One call of the annealer.

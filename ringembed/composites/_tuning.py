@@ -10,7 +10,7 @@ import numpy as np
 
 from ringembed import _checks
 from ringembed._model import Model
-from ringembed.annealing._run import lanes_for
+from ringembed.annealing._run import filled
 from ringembed.annealing._sampler import HeatBathSampler
 from ringembed.annealing._schedule import DEFAULT_SWEEPS
 from ringembed.chain_strength import _strengths
@@ -89,7 +89,7 @@ class Pilot:
         given = {key: value for key, value in parameters.items() if value is not None}
         reads = _checks.integer("num_reads", given.get("num_reads", 1))
         shared = {key: given[key] for key in _LOCAL_PARAMETERS if key in given}
-        shared["num_reads"] = reads + -reads % lanes_for(reads)  # Idle lanes cost the same.
+        shared["num_reads"] = filled(reads)
 
         if "beta_schedule" not in given:
             sweeps = _checks.integer("num_sweeps", given.get("num_sweeps", DEFAULT_SWEEPS), 0)

@@ -82,7 +82,8 @@ def _finish(study: Study, journal: _journal.Journal, executor: Executor, progres
         def record(task: Task, result: dict[str, float]) -> None:
             journal.add(task.key, result)
             if isinstance(task, Anneal):  # The total is an estimate, and must not be passed.
-                bar.update(max(min(study.sweep_cost(task.cell), 0.99 * total - bar.n), 0))
+                cost = study.cost(task.cell, task.purpose)
+                bar.update(max(min(cost, 0.99 * total - bar.n), 0))
 
         while tasks := study.pending():
             _runner.run(perform, tasks, executor, record)

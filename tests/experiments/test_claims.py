@@ -7,7 +7,7 @@ import pytest
 
 from ringembed.experiments._statistics import median_of
 from ringembed.experiments.study._claims import FAILS, HOLDS, OPEN, claims
-from ringembed.experiments.study._protocol import SCALE_FREE, Counts, Profile
+from ringembed.experiments.study._protocol import SCALE_FREE, Counts, Effort, Profile
 from ringembed.experiments.study._study import Study
 from ringembed.experiments.study._tasks import Instance
 
@@ -20,9 +20,10 @@ def best_tenths(cell):
 
 def finished(gain, instances=5):
     """Return a study in which ME iii beats ME ii on scale-free graphs by `gain`, by schedule."""
-    counts, rng = Counts(instances, min(instances, 3)), np.random.default_rng(0)
+    effort = Effort(Counts(min(instances, 3), 64), Counts(instances, 64))
+    rng = np.random.default_rng(0)
     study = Study(
-        Profile("made up", (20, 100), 5, counts, counts, 64, {"linear": 9, "geometric": 9}),
+        Profile("made up", (20, 100), 5, effort, effort, {"linear": 9, "geometric": 9}),
         0,
         results := {},
     )

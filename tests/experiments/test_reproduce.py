@@ -14,9 +14,10 @@ from click.testing import CliRunner
 from ringembed import reproduce
 from ringembed.cli import main
 from ringembed.experiments.study._figures import FIGURES
-from ringembed.experiments.study._protocol import PROFILES, Counts, Profile
+from ringembed.experiments.study._protocol import PROFILES, Counts, Effort, Profile
 
-TINY = Profile("quick", (5, 7), 2, Counts(2, 1), Counts(2, 1), 8, {"linear": 20, "geometric": 10})
+EFFORT = Effort(Counts(1, 8), Counts(2, 8))
+TINY = Profile("quick", (5, 7), 2, EFFORT, EFFORT, {"linear": 20, "geometric": 10})
 
 
 def entries(folder):
@@ -69,7 +70,7 @@ def test_no_energy_is_below_the_ground_state_and_no_read_is_used_twice(local):
 def test_a_killed_run_resumes(local, tmp_path):
     code = f"""if True:
         from ringembed import reproduce
-        from ringembed.experiments.study._protocol import PROFILES, Counts, Profile
+        from ringembed.experiments.study._protocol import PROFILES, Counts, Effort, Profile
         PROFILES["quick"] = {TINY!r}
         reproduce(".")
     """

@@ -150,8 +150,9 @@ def _each_instance(study: Study, schedule: str) -> Iterator[Check]:
         cells = [Cell(family, SCATTER_SIZE, embedding, schedule) for embedding in ("ii", "iii")]
         old, new = (study.reported(cell, "energy_density") for cell in cells)
         errors = np.hypot(*(study.reported(cell, "error") for cell in cells))
+        reads = study.profile.effort(cells[0]).report.reads
         for k, percent in enumerate(100 / np.abs(new)):
-            gain = around(percent * (old[k] - new[k]), percent * errors[k], study.profile.reads)
+            gain = around(percent * (old[k] - new[k]), percent * errors[k], reads)
             what = f"energy gain of ME iii over ME ii, % ({family}, instance {k}, {schedule})"
             yield Check.of(what, gain, len(new))
 
@@ -174,7 +175,7 @@ def _r99_ratios(
 
 
 def _jc_claims(study: Study) -> list[Claim]:
-    sizes, count = study.profile.sizes, study.profile.large.choose
+    sizes, count = study.profile.sizes, study.profile.large.choose.instances
 
     def slopes(family: str, embedding: str) -> np.ndarray:
         """Return the growth of the best J_c per doubling of N, and then its replicates."""
@@ -202,7 +203,7 @@ def _jc_claims(study: Study) -> list[Claim]:
     for family, size in product(SCALE_FREE, sizes):
         cell = Cell(family, size, "ii", "linear")
         what, best = f"best J_c ({family}, N = {size})", bootstrapped(*best_jc(study, cell))
-        bounded.append(Check.of(what, best, study.profile.counts(cell).choose, 1, 2))
+        bounded.append(Check.of(what, best, study.profile.effort(cell).choose.instances, 1, 2))
     return [
         Claim("The best J_c grows with N on binomial graphs", growing),
         Claim("It grows more slowly for ME iii", slower),

@@ -3,19 +3,17 @@
 import time
 from dataclasses import replace
 
-from ringembed.annealing._run import lanes_for, usable_cores
+from ringembed.annealing._run import usable_cores
 from ringembed.experiments.study._protocol import FAMILIES, Cell
 from ringembed.experiments.study._study import Study
 
-_PROBE = Cell(FAMILIES[0], 28, "ii", "geometric")
-_PROBE_SWEEPS = 2000
+_PROBE = Cell(FAMILIES[0], 70, "i", "geometric")
+_PROBE_SWEEPS = 400
 
 
 def total_updates(study: Study) -> float:
-    """Return about how many spin updates the study makes in one lane."""
-    return sum(
-        study.expected_tasks(cell) * study.sweep_cost(cell) for cell in study.profile.cells()
-    )
+    """Return about how many spin updates the study makes."""
+    return sum(map(study.expected_cost, study.profile.cells()))
 
 
 def finished_updates(study: Study) -> int:
@@ -23,25 +21,24 @@ def finished_updates(study: Study) -> int:
     total = 0
     for key in study.results:
         family, size, _, _, *how = (part.rpartition("=")[2] for part in key.split("/"))
-        total += study.sweep_cost(Cell(family, int(size), how[0], how[1])) if how else 0
+        if how:
+            embedding, schedule, _, purpose = how
+            total += study.cost(Cell(family, int(size), embedding, schedule), purpose)
     return total
 
 
 def describe(study: Study) -> str:
     """Time one small task here, and return a sentence on what the rest will take."""
-    profile = study.profile
     probe = study.anneals(_PROBE, 10, "choose")[0]
     for sweeps in 2, _PROBE_SWEEPS:  # The first run loads the compiled code.
         started = time.perf_counter()
-        replace(probe, sweeps=sweeps).run()
-    rate = _PROBE.num_spins * _PROBE_SWEEPS / (time.perf_counter() - started)
-    updates = total_updates(study)
+        replace(probe, sweeps=sweeps, reads=64).run()
+    rate = 64 * _PROBE.num_spins * _PROBE_SWEEPS / (time.perf_counter() - started)
+    updates, cores = total_updates(study), usable_cores()
     seconds = max(updates - finished_updates(study), 0) / rate if study.pending() else 0
-    lanes = profile.reads + -profile.reads % lanes_for(profile.reads)
     resumed = f"Resuming after {len(study.results):,} finished tasks. " if study.results else ""
-    cores = usable_cores()
     return (
-        f"{resumed}Estimated cost of the {profile.name} profile: {updates * lanes:.1e} spin "
+        f"{resumed}Estimated cost of the {study.profile.name} profile: {updates:.1e} spin "
         f"updates. Still to do: {_duration(seconds)} of one core, or "
         f"{_duration(seconds / cores)} on this machine's {cores}."
     )

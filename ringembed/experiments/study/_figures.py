@@ -154,7 +154,7 @@ def _against_size(
 
 def _ceiling(study: Study) -> float:
     """Return where to draw an infinite R99: well above that of one success in all the reads."""
-    return 20 * study.profile.reads
+    return 20 * study.profile.small.report.reads
 
 
 def _draw(axes: Any, x: Any, points: list[Estimate], embedding: str, ceiling: float) -> None:

@@ -39,10 +39,17 @@ class Cell(NamedTuple):
 
 
 class Counts(NamedTuple):
-    """How many instances are reported, and on how many of those J_c is chosen."""
+    """How many instances are run, and how many reads each gets."""
 
-    report: int
-    choose: int
+    instances: int
+    reads: int
+
+
+class Effort(NamedTuple):
+    """What a cell spends on choosing J_c, and then on the figures that it reports."""
+
+    choose: Counts
+    report: Counts
 
 
 @dataclass(frozen=True)
@@ -52,21 +59,20 @@ class Profile:
     Attributes:
         sizes: The numbers of logical variables.
         graphs: For each family and size. Further instances are other biases on the same graphs.
-        small: The instances of a cell with up to `LARGE_SPINS` spins.
-        large: Those of a larger cell, which cost more and vary less.
+        small: For a cell with up to `LARGE_SPINS` spins.
+        large: For a larger cell, whose instances cost more and vary less.
         sweeps: The length of each schedule.
     """
 
     name: str
     sizes: tuple[int, ...]
     graphs: int
-    small: Counts
-    large: Counts
-    reads: int
+    small: Effort
+    large: Effort
     sweeps: Mapping[str, int]
 
-    def counts(self, cell: Cell) -> Counts:
-        """Return the numbers of instances of `cell`."""
+    def effort(self, cell: Cell) -> Effort:
+        """Return what `cell` gets."""
         return self.large if cell.num_spins > LARGE_SPINS else self.small
 
     @property
@@ -79,33 +85,32 @@ class Profile:
         return [Cell(*cell) for cell in product(FAMILIES, self.sizes, EMBEDDINGS, SCHEDULES)]
 
 
+_PAPER = Effort(Counts(100, 100), Counts(100, 100))
+
 # Users' folders name these profiles and resume only under equal settings: add, but do not change.
 PROFILES = {
     "quick": Profile(
         name="quick",
         sizes=(8, 14, 20, 100),
         graphs=10,
-        small=Counts(10, 4),
-        large=Counts(3, 1),
-        reads=64,
+        small=Effort(Counts(4, 64), Counts(10, 64)),
+        large=Effort(Counts(1, 64), Counts(3, 64)),
         sweeps={"linear": 700, "geometric": 200},
     ),
     "standard": Profile(
         name="standard",
         sizes=(8, 14, 20, 28, 50, 100),
         graphs=10,
-        small=Counts(20, 6),
-        large=Counts(6, 3),
-        reads=64,
+        small=Effort(Counts(6, 64), Counts(20, 256)),
+        large=Effort(Counts(3, 64), Counts(6, 64)),
         sweeps={"linear": 5_000, "geometric": 1_500},
     ),
     "full": Profile(
         name="full",
         sizes=(8, 12, 16, 20, 24, 28, 50, 100, 200),
         graphs=10,
-        small=Counts(100, 100),
-        large=Counts(100, 100),
-        reads=100,
+        small=_PAPER,
+        large=_PAPER,
         sweeps={"linear": 100_000, "geometric": 10_000},
     ),
 }

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 
 from ringembed.experiments.study import _claims
 from ringembed.experiments.study._figures import FIGURES
-from ringembed.experiments.study._protocol import LARGE_SPINS, PROFILES, Profile
+from ringembed.experiments.study._protocol import LARGE_SPINS, PROFILES, Counts, Profile
 from ringembed.experiments.study._study import Study
 
 NAME = "report.md"
+
+_CHOOSING = "instances x reads to choose J_c"
 
 _INTRODUCTION = """\
 # The paper's study: {profile} profile, seed {seed}
@@ -40,7 +42,7 @@ def report(study: Study, claims: list[_claims.Claim]) -> str:
     )
     ours, paper = _settings(study.profile), _settings(PROFILES["full"])
     paper["sizes N"] = "8 to 28 for R99; past 100 for energy"
-    paper["of which J_c is chosen on"] = "not stated"
+    paper[_CHOOSING] = "not stated"
     sections = [
         introduction,
         _table(
@@ -63,15 +65,15 @@ def _row(claim: _claims.Claim) -> list[str]:
 
 
 def _settings(profile: Profile) -> dict[str, str]:
-    def counts(small: int, large: int) -> str:
-        return str(small) if small == large else f"{small}; {large} past {LARGE_SPINS:,} spins"
+    def counts(small: Counts, large: Counts) -> str:
+        first, second = ("{} x {}".format(*each) for each in (small, large))
+        return first if small == large else f"{first}; past {LARGE_SPINS:,} spins {second}"
 
     return {
         "sizes N": ", ".join(map(str, profile.sizes)),
         "graphs": str(profile.graphs),
-        "instances on those": counts(profile.small.report, profile.large.report),
-        "of which J_c is chosen on": counts(profile.small.choose, profile.large.choose),
-        "reads": str(profile.reads),
+        "instances x reads reported": counts(profile.small.report, profile.large.report),
+        _CHOOSING: counts(profile.small.choose, profile.large.choose),
         **{f"sweeps, {name} schedule": f"{count:,}" for name, count in profile.sweeps.items()},
     }
 

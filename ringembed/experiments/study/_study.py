@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ringembed import metrics
+from ringembed.annealing._run import filled
 from ringembed.experiments.study._protocol import Cell, Profile
 from ringembed.experiments.study._tasks import Anneal, Instance, Task
 
@@ -31,22 +32,25 @@ class Study:
 
     def pending(self) -> list[Task]:
         """Return the tasks that can run now, the longest first. None are left when it is done."""
-        cells = sorted(self.profile.cells(), key=self.sweep_cost, reverse=True)
+        cells = sorted(self.profile.cells(), key=self.cost, reverse=True)
         tasks = {task.key: task for cell in cells for task in self._next(cell)}
         return list(tasks.values())
 
-    def sweep_cost(self, cell: Cell) -> int:
-        """Return the spin updates in one read."""
-        return cell.num_spins * self.profile.sweeps[cell.schedule]
+    def cost(self, cell: Cell, purpose: str = "choose") -> int:
+        """Return the spin updates in one anneal task, idle lanes included."""
+        reads = getattr(self.profile.effort(cell), purpose).reads
+        return cell.num_spins * self.profile.sweeps[cell.schedule] * filled(reads)
 
-    def expected_tasks(self, cell: Cell) -> float:
-        """Return about how many anneals `cell` takes in all."""
-        goals, counts = len(cell.objectives), self.profile.counts(cell)
-        return _USUAL_TRIES[goals] * counts.choose + (1 + goals) / 2 * counts.report
+    def expected_cost(self, cell: Cell) -> float:
+        """Return about how many spin updates `cell` takes in all."""
+        goals, (choose, report) = len(cell.objectives), self.profile.effort(cell)
+        searching = _USUAL_TRIES[goals] * choose.instances * self.cost(cell)
+        return searching + (1 + goals) / 2 * report.instances * self.cost(cell, "report")
 
     def instances(self, cell: Cell) -> list[Instance]:
         """Return the problems of `cell`. The first ones are all on different graphs."""
-        draws = (divmod(k, self.profile.graphs) for k in range(self.profile.counts(cell).report))
+        count = self.profile.effort(cell).report.instances
+        draws = (divmod(k, self.profile.graphs) for k in range(count))
         return [Instance(self.seed, cell.family, cell.size, graph, draw) for draw, graph in draws]
 
     def search(self, cell: Cell, objective: str) -> tuple[list[int], int | None]:
@@ -75,9 +79,8 @@ class Study:
 
     def anneals(self, cell: Cell, tenths: int, purpose: str) -> list[Anneal]:
         """Return the tasks at one J_c."""
-        profile = self.profile
-        count = getattr(profile.counts(cell), purpose)
-        length = profile.reads, profile.sweeps[cell.schedule]
+        count, reads = getattr(self.profile.effort(cell), purpose)
+        length = reads, self.profile.sweeps[cell.schedule]
         return [
             Anneal(
                 each,
