@@ -10,7 +10,16 @@ import numpy as np
 
 from ringembed._jit import jit
 from ringembed.annealing import _noise
-from ringembed.annealing._vector import lanes_of, less, load, splat, store, to_float32, where
+from ringembed.annealing._vector import (
+    add_where,
+    lanes_of,
+    less,
+    load,
+    splat,
+    store,
+    to_float32,
+    where,
+)
 
 STATE_WORDS = _noise.DRAWS + 1
 """The length of a random state: the noise's generators, and last the one that chooses sites."""
@@ -70,7 +79,7 @@ def sweep(
 
                 field = splat(bases[site], lanes)
                 for entry in range(starts[site], starts[site + np.uint64(1)]):
-                    field = where(spins[neighbours[entry]], field + steps[entry], field)
+                    field = add_where(spins[neighbours[entry]], field, steps[entry])
 
                 amplitude = min(max(temperature * scales[site], _COLDEST), _HOTTEST)
                 threshold = load(noise, k * lanes, lanes) * amplitude

@@ -12,6 +12,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 
@@ -151,9 +152,51 @@ def where(typing: Any, mask: Any, if_set: Any, if_clear: Any) -> Any:
     """Return `if_set` in the lanes whose bit is set in `mask`, and `if_clear` in the others."""
 
     def lowering(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        bits = builder.trunc(args[0], ir.IntType(if_set.lanes))
-        return builder.select(
-            builder.bitcast(bits, ir.VectorType(ir.IntType(1), if_set.lanes)), *args[1:]
-        )
+        return _select(builder, *args)
 
     return if_set(mask, if_set, if_clear), lowering
+
+
+@intrinsic
+def add_where(typing: Any, mask: Any, vector: Any, number: Any) -> Any:
+    """Return `vector` with `number` added in the lanes whose bit is set in `mask`."""
+
+    def lowering(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        addend = _as_vector(context, builder, args[2], number, vector)
+        floats = isinstance(vector.element, types.Float)
+        if not floats and "+avx512f" not in context.codegen().magic_tuple()[2]:
+            return builder.add(
+                args[1], builder.and_(addend, _spread(builder, args[0], addend.type))
+            )
+        total = (builder.fadd if floats else builder.add)(args[1], addend)
+        return _select(builder, args[0], total, args[1])
+
+    return vector(mask, vector, number), lowering
+
+
+def _select(builder: Any, mask: Any, if_set: Any, if_clear: Any) -> Any:
+    lanes = if_set.type.count
+    bits = builder.bitcast(
+        builder.trunc(mask, ir.IntType(lanes)), ir.VectorType(ir.IntType(1), lanes)
+    )
+    return builder.select(bits, if_set, if_clear)
+
+
+def _spread(builder: Any, mask: Any, vector: Any) -> Any:
+    """Return `mask` with each bit widened to a lane of all ones or all zeros.
+
+    Without mask registers, looking up a byte at a time is faster than computing this.
+    """
+    row = ir.VectorType(vector.element, 8)
+    rows = [row([-(byte >> bit & 1) for bit in range(8)]) for byte in range(256)]
+    table = cgutils.global_constant(builder, "spread", ir.ArrayType(row, 256)(rows))
+    parts = []
+    for shift in range(0, vector.count, 8):
+        byte = builder.trunc(builder.lshr(mask, mask.type(shift)), ir.IntType(8))
+        index = builder.zext(byte, cgutils.intp_t)
+        parts.append(builder.load(builder.gep(table, [cgutils.intp_t(0), index], inbounds=True)))
+    while len(parts) > 1:
+        width = 2 * parts[0].type.count
+        order = ir.VectorType(ir.IntType(32), width)(list(range(width)))
+        parts = [builder.shuffle_vector(*parts[k : k + 2], order) for k in range(0, len(parts), 2)]
+    return parts[0]
