@@ -14,9 +14,10 @@ def timed(function, *args, **kwargs):
     return time.perf_counter() - started, result
 
 
-def fastest(repeats, function, *args, **kwargs):
-    """Return the shortest of several timings of a call, and its result."""
-    return min((timed(function, *args, **kwargs) for _ in range(repeats)), key=lambda run: run[0])
+def typical(repeats, function, *args, **kwargs):
+    """Return the median of an odd number of timings of a call, and its result."""
+    runs = [timed(function, *args, **kwargs) for _ in range(repeats)]
+    return sorted(runs, key=lambda run: run[0])[repeats // 2]
 
 
 def geometric_mean(values):

@@ -7,7 +7,7 @@ import dwave.graphs
 import networkx as nx
 import numpy as np
 import openjij
-from _shared import fastest, gaussian, geometric_mean, header, row, timed
+from _shared import gaussian, geometric_mean, header, row, timed, typical
 from _suite import read_instance
 from dwave.samplers import SimulatedAnnealingSampler
 from numba.core.codegen import get_host_cpu_features
@@ -16,7 +16,7 @@ from ringembed import EmbeddingComposite, HeatBathSampler, kings_graph, metrics,
 
 READS, SWEEPS, HOT, COLD = 256, 1000, 0.1, 5.0
 BEST_CUTS = {"G1.txt": 11624, "G14.txt": 3064, "G22.txt": 13359}
-LENGTHS = 20, 50, 100, 200, 500, 1000
+LENGTHS = 25, 50, 100, 200, 400, 800
 
 
 def graphs():
@@ -56,13 +56,13 @@ def throughput():
     ratios = []
     for name, graph in graphs().items():
         bqm = gaussian(graph)
-        runs = [fastest(3, ours, bqm, num_reads=READS, **schedule)]
+        runs = [typical(5, ours, bqm, num_reads=READS, **schedule)]
         runs += [
             timed(peer, bqm, num_reads=READS, **schedule) for peer in (dwave_samplers, open_jij)
         ]
         seconds = [run[0] for run in runs]
-        both, _ = fastest(3, ours, bqm, num_reads=READS, num_threads=2, **schedule)
-        one = [fastest(5, f, bqm, num_reads=1, **schedule)[0] for f in (ours, dwave_samplers)]
+        both, _ = typical(5, ours, bqm, num_reads=READS, num_threads=2, **schedule)
+        one = [typical(9, f, bqm, num_reads=1, **schedule)[0] for f in (ours, dwave_samplers)]
         ratios.append([min(seconds[1:]) / seconds[0], seconds[0] / both, one[1] / one[0]])
         energies = ", ".join(f"{run[1].record.energy.mean():.0f}" for run in runs)
         row(name, *(f"{s:.2f}" for s in seconds), energies, *(f"{r:.1f}x" for r in ratios[-1]))
@@ -83,10 +83,10 @@ def best_time(sampler, bqm, goal):
     """Return the least time to reach `goal` with 99% certainty, over anneals of several lengths."""
     times = []
     for sweeps in LENGTHS:
-        seconds, sampleset = timed(sampler, bqm, num_reads=READS, num_sweeps=sweeps)
+        seconds, sampleset = typical(3, sampler, bqm, num_reads=READS, num_sweeps=sweeps)
         rate = metrics.success_rate(sampleset, goal)
         times.append(metrics.time_to_solution(rate, seconds / READS))
-        if rate >= 0.99:  # A longer anneal can only take longer.
+        if 2 * seconds / READS > min(times):  # One read of the next length would take longer.
             break
     return min(times)
 

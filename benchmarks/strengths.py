@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import numpy as np
-from _shared import fastest, geometric_mean, header, row
+from _shared import geometric_mean, header, row, typical
 from _suite import suite
 from dwave.samplers import PathIntegralAnnealingSampler
 
@@ -35,7 +35,7 @@ def tuning_cost(bqm, target, options):
     )
     fixed = FixedEmbeddingComposite(embedding=first.info["embedding_context"]["embedding"])
     tuned, plain = (
-        fastest(2, lambda rule=rule: fixed.sample(bqm, rule, **options).record)[0]
+        typical(3, lambda rule=rule: fixed.sample(bqm, rule, **options).record)[0]
         for rule in ("tune", None)
     )
     return tuned / plain

@@ -4,7 +4,7 @@ import tracemalloc
 
 import dimod
 import numpy as np
-from _shared import fastest, header, row
+from _shared import header, row, typical
 from dwave.embedding import EmbeddedStructure, unembed_sampleset
 
 from ringembed import EmbeddingComposite, problems
@@ -37,7 +37,7 @@ def with_ocean(bqm, edges, chains, samples):
 
 def measure(size, beside_ocean):
     bqm, composite = problems.scale_free(size, "gaussian", seed=0), EmbeddingComposite(Replay())
-    seconds, _ = fastest(4, lambda: composite.sample(bqm).record)
+    seconds, _ = typical(5, lambda: composite.sample(bqm).record)
     tracemalloc.start()
     composite.sample(bqm).resolve()
     peak = tracemalloc.get_traced_memory()[1]
@@ -46,7 +46,7 @@ def measure(size, beside_ocean):
     if beside_ocean:
         rings = composite.sample(bqm, return_embedding=True).info["embedding_context"]["embedding"]
         arguments = bqm, rings.target_edges, dict(rings), composite.child.samples
-        theirs, _ = fastest(3, with_ocean, *arguments)
+        theirs, _ = typical(3, with_ocean, *arguments)
         versus = f"{theirs:.2f}", f"{seconds / theirs:.2f}"
     row(f"{size:,}", f"{seconds:.3f}", f"{peak / 1e6:.0f}", *versus)
 
