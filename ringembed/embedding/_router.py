@@ -22,6 +22,7 @@ _FIRST_GRUDGE, _GRUDGE_GROWTH = 0.07, 1.03
 _TEMPERATURE, _TEMPERATURE_PER_PRESSURE = 1.5, 0.3
 _POLISH_TEMPERATURES = np.linspace(0.8, 0, 20)
 _MOVES_PER_QUBIT = 0.2
+_HURRIED_MOVES_PER_QUBIT, _HURRIED_ORDER = 0.05, 32
 _EVENNESS = 0.1
 _MOST_SWEEPS = 170
 _MOVES_AT_ONCE = 128
@@ -80,7 +81,10 @@ class Router:
         _, components = csgraph.connected_components(self._graph.matrix)
         order = order[np.argsort(-np.bincount(components)[components[order]], kind="stable")]
         self._move(order.astype(np.int64), _FIRST_PRESSURE, 0, self._target.centre)
-        return self._negotiate(_FIRST_PRESSURE)
+        # An attempt that is cut short yields nothing, so a large one hurries if work is limited.
+        hurried = self.work_limit < np.inf and len(self._graph) > _HURRIED_ORDER
+        moves = _HURRIED_MOVES_PER_QUBIT if hurried else _MOVES_PER_QUBIT
+        return self._negotiate(_FIRST_PRESSURE, moves)
 
     def load(self, chains: list[list[int]]) -> None:
         """Go on from a valid embedding."""
@@ -121,20 +125,21 @@ class Router:
         for temperature in _POLISH_TEMPERATURES:
             if self.stopped or self.size == len(self._graph):
                 return
-            self._sweep(_FORBIDDING, temperature)
+            self._sweep(_FORBIDDING, temperature, _MOVES_PER_QUBIT)
             self._record()
 
     def shake(self) -> bool:
         """Let the chains overlap and part again, and return whether they did part."""
-        return self._negotiate(_SHAKING_PRESSURE)
+        return self._negotiate(_SHAKING_PRESSURE, _MOVES_PER_QUBIT)
 
-    def _negotiate(self, pressure: float) -> bool:
+    def _negotiate(self, pressure: float, moves_per_qubit: float) -> bool:
         grudge = _FIRST_GRUDGE
         for _ in range(_MOST_SWEEPS):
             # Chains only grow as they part, so an attempt that is already too large is lost.
             if self.stopped or self._forest.lengths.sum() > min(1.3 * self.size, len(self._target)):
                 return False
-            self._sweep(pressure, _TEMPERATURE + _TEMPERATURE_PER_PRESSURE * pressure)
+            temperature = _TEMPERATURE + _TEMPERATURE_PER_PRESSURE * pressure
+            self._sweep(pressure, temperature, moves_per_qubit)
             if self._record():
                 return True
             self._market.base[:] += grudge * np.maximum(self._forest.uses - 1, 0)
@@ -142,8 +147,8 @@ class Router:
             grudge *= _GRUDGE_GROWTH
         return False
 
-    def _sweep(self, pressure: float, temperature: float) -> None:
-        moves = 1 + (_MOVES_PER_QUBIT * self._forest.lengths).astype(np.int64)
+    def _sweep(self, pressure: float, temperature: float, moves_per_qubit: float) -> None:
+        moves = 1 + (moves_per_qubit * self._forest.lengths).astype(np.int64)
         order = self._rng.permutation(np.repeat(np.arange(len(moves)), moves))
         self._move(order, pressure, temperature, -1)
 

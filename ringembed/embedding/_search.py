@@ -31,7 +31,7 @@ _NEARLY_COMPLETE, _LARGE_CLIQUE = 0.75, 24
 _MOST_SHAKES, _SHAKING_WORK = 8, 150
 """Shaking stops past this work x couplings**2, a small share of what minorminer would spend."""
 
-_KINGS_WORK = 20_000_000
+_KINGS_WORK = 25_000_000
 """The router's work once a King's clique is in hand: a few tenths of a second."""
 
 
