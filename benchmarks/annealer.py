@@ -1,6 +1,7 @@
 """Time whole `sample` calls of HeatBathSampler beside dwave-samplers and OpenJij."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 
 import dwave.graphs
@@ -45,6 +46,12 @@ def open_jij(bqm, beta_range=(None, None), **options):
     return openjij.SASampler().sample(bqm, beta_min=hot, beta_max=cold, **options)
 
 
+def speed_up(old, new, bqm, **options):
+    """Return the median ratio of times over calls in turn, which a drifting load affects alike."""
+    pairs = [[timed(sampler, bqm, **options)[0] for sampler in (old, new)] for _ in range(9)]
+    return np.median([before / after for before, after in pairs])
+
+
 def throughput():
     """Use one geometric schedule, on which each sampler runs its own default update."""
     header(
@@ -56,14 +63,14 @@ def throughput():
     ratios = []
     for name, graph in graphs().items():
         bqm = gaussian(graph)
-        runs = [typical(5, ours, bqm, num_reads=READS, **schedule)]
+        runs = [typical(9, ours, bqm, num_reads=READS, **schedule)]
         runs += [
             timed(peer, bqm, num_reads=READS, **schedule) for peer in (dwave_samplers, open_jij)
         ]
         seconds = [run[0] for run in runs]
-        both, _ = typical(5, ours, bqm, num_reads=READS, num_threads=2, **schedule)
-        one = [typical(9, f, bqm, num_reads=1, **schedule)[0] for f in (ours, dwave_samplers)]
-        ratios.append([min(seconds[1:]) / seconds[0], seconds[0] / both, one[1] / one[0]])
+        threads = speed_up(ours, partial(ours, num_threads=2), bqm, num_reads=READS, **schedule)
+        one_read = speed_up(dwave_samplers, ours, bqm, num_reads=1, **schedule)
+        ratios.append([min(seconds[1:]) / seconds[0], threads, one_read])
         energies = ", ".join(f"{run[1].record.energy.mean():.0f}" for run in runs)
         row(name, *(f"{s:.2f}" for s in seconds), energies, *(f"{r:.1f}x" for r in ratios[-1]))
     row("geometric mean", *[""] * 4, *(f"{geometric_mean(r):.1f}x" for r in np.transpose(ratios)))

@@ -12,6 +12,9 @@ from ringembed.annealing._kernel import Fields
 _TOLERANCE = 1e-3
 """The most by which rounding to 32 bits may change the logarithm of a flip's odds."""
 
+_WORTH_SHRINKING = 1000
+"""Below this many weights, smaller integers would not repay compiling a kernel for them."""
+
 
 class Lattice:
     """The sites of a model, in an order that sweeps quickly.
@@ -22,7 +25,7 @@ class Lattice:
 
     Attributes:
         sites: The site of each variable.
-        narrow: The fields in 32-bit integers.
+        narrow: The fields in 32-bit integers, or in smaller ones if those hold them exactly.
         narrow_until: The largest beta at which `narrow` is precise enough.
     """
 
@@ -44,6 +47,8 @@ class Lattice:
 
         self.narrow, error = self._round(np.int32, bits=30)
         self.narrow_until = _TOLERANCE / (2 * error) if error else np.inf
+        if not error and len(self.weights) >= _WORTH_SHRINKING:
+            self.narrow = _shrink(self.narrow)
 
     def __len__(self) -> int:
         return len(self.linear)
@@ -73,6 +78,19 @@ class Lattice:
             scales,
         )
         return fields, float((errors / scales).max(initial=0))
+
+
+def _shrink(fields: Fields) -> Fields:
+    """Drop the low bits of 32-bit fields if none is set, so that a register holds more reads."""
+    used = np.bitwise_or.reduce(fields.steps) | np.bitwise_or.reduce(fields.bases)
+    for dtype, shift in (np.int8, 23), (np.int16, 15):
+        if used % 2**shift == 0:
+            return fields._replace(
+                steps=(fields.steps >> shift).astype(dtype),
+                bases=(fields.bases >> shift).astype(dtype),
+                scales=fields.scales / 2**shift,
+            )
+    return fields
 
 
 @jit

@@ -174,19 +174,22 @@ def add_where(typing: Any, mask: Any, vector: Any, number: Any) -> Any:
     return vector(mask, vector, number), lowering
 
 
+def _bits(builder: Any, mask: Any, lanes: int) -> Any:
+    narrowed = builder.trunc(mask, ir.IntType(lanes))
+    return builder.bitcast(narrowed, ir.VectorType(ir.IntType(1), lanes))
+
+
 def _select(builder: Any, mask: Any, if_set: Any, if_clear: Any) -> Any:
-    lanes = if_set.type.count
-    bits = builder.bitcast(
-        builder.trunc(mask, ir.IntType(lanes)), ir.VectorType(ir.IntType(1), lanes)
-    )
-    return builder.select(bits, if_set, if_clear)
+    return builder.select(_bits(builder, mask, if_set.type.count), if_set, if_clear)
 
 
 def _spread(builder: Any, mask: Any, vector: Any) -> Any:
     """Return `mask` with each bit widened to a lane of all ones or all zeros.
 
-    Without mask registers, looking up a byte at a time is faster than computing this.
+    Without mask registers, wide lanes are faster looked up a byte at a time than computed.
     """
+    if vector.element.width < 32:
+        return builder.sext(_bits(builder, mask, vector.count), vector)
     row = ir.VectorType(vector.element, 8)
     rows = [row([-(byte >> bit & 1) for bit in range(8)]) for byte in range(256)]
     table = cgutils.global_constant(builder, "spread", ir.ArrayType(row, 256)(rows))

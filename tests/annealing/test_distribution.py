@@ -39,6 +39,20 @@ def test_fixed_beta_gives_boltzmann_probabilities(vartype, criteria, randomize_o
     assert boltzmann_p_value(states, bqm, 0.38) < UNLIKELY
 
 
+@pytest.mark.parametrize("num_reads", [8, 64])
+@pytest.mark.parametrize("largest_field", [127, 128, 2**15 - 1, 2**15])
+def test_whole_biases_give_them_up_to_the_edge_of_each_integer_type(largest_field, num_reads):
+    heavy = 2 * largest_field // 3
+    h, J = {0: 1, 1: -2, 2: 3}, {(0, 1): -heavy, (0, 2): largest_field - heavy - 1, (1, 2): 5}
+    triangle, beta = dimod.BQM(h, J, 0, "SPIN"), 1.5 / largest_field
+    copies = dimod.BQM("SPIN")
+    for k in range(0, 3000, 3):
+        copies.update(triangle.relabel_variables({v: v + k for v in h}, inplace=False))
+    spins = at_beta(copies, beta, num_reads=num_reads).samples()[:, list(range(3000))]
+    states = (spins.reshape(-1, 3) > 0) @ [1, 2, 4]
+    assert boltzmann_p_value(states, triangle, beta) > UNLIKELY
+
+
 def test_runs_of_few_reads_give_them_too():
     bqm = random_bqm(3, seed=1, density=1)
     runs = [at_beta(bqm, 0.4, 20, num_reads=8, seed=seed) for seed in range(300)]
