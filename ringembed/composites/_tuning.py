@@ -18,7 +18,7 @@ from ringembed.composites._child import seed_for
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._transforms import count_up, embed, energies_of, majority
 
-DEFAULT_BUDGET = 6.0
+DEFAULT_BUDGET = 5.0
 
 
 class _Candidate(NamedTuple):
