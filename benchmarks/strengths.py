@@ -24,6 +24,23 @@ TARGETS = ["ring", "pegasus:16", "chimera:16", "kings:64"]
 SEARCH = {"tries": 0, "timeout": 15}
 
 
+class SimulatedQPU(PathIntegralAnnealingSampler):
+    """Scales the largest bias to one, and lowers a transverse field at a fixed temperature.
+
+    Left to its defaults the path-integral sampler has no transverse field, and so is classical.
+    """
+
+    BETA = 16
+
+    def sample(self, bqm, *, num_sweeps, **parameters):
+        scaled, s = bqm.copy(), np.linspace(0, 1, num_sweeps)
+        scaled.normalize()
+        fields = {"Hp_field": self.BETA * s**2, "Hd_field": self.BETA * (1 - s) ** 2}
+        sampleset = super().sample(scaled, beta_schedule_type="custom", **fields, **parameters)
+        sampleset.record.energy = bqm.energies(sampleset)
+        return sampleset
+
+
 def best_known(bqm):
     return HeatBathSampler().sample(bqm, num_reads=256, num_sweeps=100_000, seed=0).first.energy
 
@@ -76,7 +93,7 @@ def main():
     arguments = parser.parse_args()
     found = suite(arguments.half, arguments.instances)
     problems = {name: (bqm, best_known(bqm)) for name, bqm in found.items()}
-    child = PathIntegralAnnealingSampler() if arguments.path_integral else None
+    child = SimulatedQPU() if arguments.path_integral else None
     options = {"num_reads": arguments.num_reads, "num_sweeps": 1000, "seed": 1}
 
     results = {target: measure(problems, target, child, options) for target in arguments.targets}
