@@ -12,6 +12,9 @@ from ringembed.annealing._kernel import Fields
 _TOLERANCE = 1e-3
 """The most by which rounding to 32 bits may change the logarithm of a flip's odds."""
 
+_NARROW_BITS = 30
+"""A site's largest field is scaled to just under two to this power."""
+
 _WORTH_SHRINKING = 1000
 """Below this many weights, smaller integers would not repay compiling a kernel for them."""
 
@@ -45,8 +48,9 @@ class Lattice:
         self._owners = np.repeat(np.arange(size), np.diff(self.starts))
         self.largest_fields = np.abs(self.linear) + self.sum_by_site(np.abs(self.weights))
 
-        self.narrow, error = self._round(np.int32, bits=30)
+        self.narrow, error = self._round(np.int32, bits=_NARROW_BITS)
         self.narrow_until = _TOLERANCE / (2 * error) if error else np.inf
+        # A field that was rounded up could overflow a smaller integer.
         if not error and len(self.weights) >= _WORTH_SHRINKING:
             self.narrow = _shrink(self.narrow)
 
@@ -83,7 +87,8 @@ class Lattice:
 def _shrink(fields: Fields) -> Fields:
     """Drop the low bits of 32-bit fields if none is set, so that a register holds more reads."""
     used = np.bitwise_or.reduce(fields.steps) | np.bitwise_or.reduce(fields.bases)
-    for dtype, shift in (np.int8, 23), (np.int16, 15):
+    for dtype, bits in (np.int8, 7), (np.int16, 15):
+        shift = _NARROW_BITS - bits
         if used % 2**shift == 0:
             return fields._replace(
                 steps=(fields.steps >> shift).astype(dtype),
