@@ -32,10 +32,11 @@ def test_importing_everything_gives_no_warning_and_leaves_out_what_is_slow():
     code = """if True:
         import sys, warnings
         with warnings.catch_warnings(record=True) as caught:
-            # Ocean's own files give these wherever the installer has not byte-compiled them.
-            warnings.simplefilter("ignore", SyntaxWarning)
             from ringembed import *
             EmbeddingComposite(target="pegasus").sample(problems.binomial(9, seed=1)).resolve()
+        # Ocean's files give SyntaxWarnings wherever the installer has not byte-compiled them.
+        ours = sys.modules["ringembed"].__path__[0]
+        caught = [w for w in caught if w.category is not SyntaxWarning or ours in w.filename]
         print(caught, sys.modules.keys() & {"dwave.system", "matplotlib", "distributed"})
     """
     assert python(code) == "[] set()"
