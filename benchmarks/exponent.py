@@ -13,8 +13,8 @@ from _shared import gaussian, header, row
 from _trials import GRAPHS, Trials, child_named
 
 from ringembed import FixedEmbeddingComposite, HeatBathSampler, chain_strength, problems
-from ringembed.machines._imitation import Imitation
 from ringembed.machines._limits import Limits
+from ringembed.machines._noisy_annealer import NoisyAnnealer
 
 READS = {"ideal": 64, "thermal": 64, "rotor": 16, "path_integral": 3}
 EXPONENTS = np.linspace(-0.4, 1.2, 5)
@@ -60,7 +60,7 @@ def residuals(trials, case, dynamics, seed):
     """Return one problem's mean residual for each of `EXPONENTS` and `OCTAVES`."""
     bqm, chains, graph = CASES[case](trials, seed)
     limits = Limits.of(child_named("advantage"))
-    child = HeatBathSampler() if dynamics == "ideal" else Imitation(limits, dynamics)
+    child = HeatBathSampler() if dynamics == "ideal" else NoisyAnnealer(limits, dynamics)
     sampler = FixedEmbeddingComposite(child, chains, target=graph)
     embedding = sampler.embedding
     usual = chain_strength.length_dependent(bqm, embedding)

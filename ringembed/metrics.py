@@ -15,7 +15,7 @@ import dimod
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ringembed import _checks
+from ringembed.core import _checks
 
 __all__ = ["energy_density", "ground_energy", "r99", "success_rate", "time_to_solution"]
 

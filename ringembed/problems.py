@@ -13,7 +13,7 @@ import dimod
 import networkx as nx
 import numpy as np
 
-from ringembed import _checks
+from ringembed.core import _checks
 
 __all__ = ["binomial", "scale_free"]
 

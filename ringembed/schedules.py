@@ -13,7 +13,7 @@ Examples:
 
 import numpy as np
 
-from ringembed import _checks
+from ringembed.core import _checks
 
 __all__ = ["geometric", "linear"]
 

@@ -16,6 +16,7 @@ LAYERS = [
     "embedding",
     "targets",
     "annealing",
+    "core",
 ]
 
 
@@ -59,9 +60,9 @@ def test_importing_everything_gives_no_warning_and_leaves_out_what_is_slow():
 def test_imports_point_down_the_layers():
     for path in (ROOT / "ringembed").rglob("*.py"):
         layer = path.relative_to(ROOT).parts[1]
-        if layer in ("__init__.py", "__main__.py"):
+        if layer in ("__init__.py", "__init__.pyi", "__main__.py"):
             continue
-        above = LAYERS[: LAYERS.index(layer)] if layer in LAYERS else LAYERS
+        above = LAYERS[: LAYERS.index(layer)] if layer in LAYERS else LAYERS[:-1]
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("ringembed"):
                 imported = node.module.split(".")[1:2] or [alias.name for alias in node.names]

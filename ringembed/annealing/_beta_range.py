@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ringembed._jit import jit
 from ringembed.annealing._lattice import Lattice
+from ringembed.core._jit import jit
 
 _MELTED = 1.0
 """Beta x the largest root-mean-square field at the hot end. No spin glass freezes before 1."""

@@ -6,7 +6,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from ringembed import _checks
+from ringembed.core import _checks
 
 GENERATORS = ("none", "tile", "random")
 

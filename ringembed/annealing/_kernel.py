@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ringembed._jit import helper, jit
 from ringembed.annealing import _noise
 from ringembed.annealing._vector import (
     add_where,
@@ -25,6 +24,7 @@ from ringembed.annealing._vector import (
     to_float32,
     where,
 )
+from ringembed.core._jit import helper, jit
 
 GROUP = 8
 """So many reads share a row of noise, whatever the width of their block. A random state holds the

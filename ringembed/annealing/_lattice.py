@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ringembed._graph import adjacency
-from ringembed._jit import jit
-from ringembed._model import Model
 from ringembed.annealing._kernel import PUSH_LANES, Fields, aligned
+from ringembed.core._graph import adjacency
+from ringembed.core._jit import jit
+from ringembed.core._model import Model
 
 _TOLERANCE = 1e-3
 """The most by which rounding to 32 bits may change the logarithm of a flip's odds."""

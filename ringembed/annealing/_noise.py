@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ringembed._jit import helper, keep_apart
 from ringembed.annealing._vector import load, splat, store, to_float32, view
+from ringembed.core._jit import helper, keep_apart
 
 STREAMS = 16
 """Independent xoroshiro128+ generators, one to a lane. Each step gives two draws from each."""

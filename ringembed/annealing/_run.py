@@ -13,10 +13,10 @@ from functools import partial
 import dimod
 import numpy as np
 
-from ringembed._model import Model
 from ringembed.annealing import _blocks, _kernel, _noise
 from ringembed.annealing._lattice import Lattice
 from ringembed.annealing._schedule import Schedule
+from ringembed.core._model import Model
 
 _SLICE_COST = 5e7
 """The work between two looks at the stop flag: some hundredths of a second."""

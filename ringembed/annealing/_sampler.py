@@ -8,13 +8,13 @@ from typing import Any
 import dimod
 from numpy.typing import ArrayLike
 
-from ringembed import _checks, _progress
-from ringembed._model import Model
 from ringembed.annealing import _initial
 from ringembed.annealing._beta_range import default_beta_range
 from ringembed.annealing._lattice import Lattice
 from ringembed.annealing._run import Run, usable_cores
 from ringembed.annealing._schedule import SCHEDULE_TYPES, make_schedule
+from ringembed.core import _checks, _progress
+from ringembed.core._model import Model
 
 
 class HeatBathSampler(dimod.Sampler, dimod.Initialized):

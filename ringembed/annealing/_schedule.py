@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ringembed import _checks
+from ringembed.core import _checks
 
 SCHEDULE_TYPES = ("linear", "geometric", "custom")
 DEFAULT_SWEEPS = 1000

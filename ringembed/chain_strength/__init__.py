@@ -18,9 +18,9 @@ from collections.abc import Collection, Hashable, Mapping
 import dimod
 import numpy as np
 
-from ringembed import _checks
-from ringembed._model import Model
 from ringembed.chain_strength import _rules
+from ringembed.core import _checks
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 
 __all__ = ["bond_torque", "length_dependent", "local_torque"]

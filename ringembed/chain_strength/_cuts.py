@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ringembed._graph import adjacency
-from ringembed._jit import jit
+from ringembed.core._graph import adjacency
+from ringembed.core._jit import jit
 from ringembed.embedding._chains import Chains
 
 

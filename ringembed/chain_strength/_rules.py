@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringembed._model import Model
 from ringembed.chain_strength._cuts import side_loads
 from ringembed.chain_strength._torques import Torques, torques
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 
 

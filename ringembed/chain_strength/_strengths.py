@@ -8,9 +8,9 @@ from typing import Any
 import dimod
 import numpy as np
 
-from ringembed import _checks
-from ringembed._model import Model
 from ringembed.chain_strength import _rules
+from ringembed.core import _checks
+from ringembed.core._model import Model
 from ringembed.embedding._calibration import Calibration, design_of
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._design import Design

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringembed._graph import starts_of
-from ringembed._jit import jit
-from ringembed._model import Model
+from ringembed.core._graph import starts_of
+from ringembed.core._jit import jit
+from ringembed.core._model import Model
 
 
 class Torques(NamedTuple):

@@ -6,12 +6,12 @@ from typing import Any
 import click
 
 from ringembed import __version__
-from ringembed._extras import MissingExtraError
 from ringembed.cli._compare import compare
 from ringembed.cli._embed import embed
 from ringembed.cli._reproduce import reproduce
 from ringembed.cli._sample import sample
 from ringembed.cli._shared import say
+from ringembed.core._extras import MissingExtraError
 
 __all__: list[str] = []
 

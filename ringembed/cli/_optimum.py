@@ -10,7 +10,7 @@ import click
 from ringembed.cli._shared import say
 
 if TYPE_CHECKING:
-    from ringembed._model import Model
+    from ringembed.core._model import Model
     from ringembed.formats._problem import Problem
 
 _FAR = 0.1
@@ -70,7 +70,7 @@ class Optimum:
 
     @cached_property
     def _ising(self) -> "Model":
-        from ringembed._model import Model
+        from ringembed.core._model import Model
 
         return Model.from_bqm(self.problem.bqm).to_spin()
 

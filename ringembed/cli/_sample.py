@@ -36,8 +36,8 @@ def sample(
     output: Path | None,
 ) -> None:
     """Embed and anneal the problem in FILE, or else a built-in example."""
-    from ringembed import _checks
     from ringembed.chain_strength import _strengths
+    from ringembed.core import _checks
     from ringembed.formats._write import write_samples
 
     embedded = where.target != NONE
@@ -73,8 +73,8 @@ def sample(
 def _as_it_is(
     bqm: "dimod.BQM", sampler: "dimod.Sampler", parameters: dict[str, Any], seed: int | None
 ) -> "dimod.SampleSet":
-    from ringembed import _checks
     from ringembed.annealing._seeds import seed_for
+    from ringembed.core import _checks
 
     if "progress" in sampler.parameters:
         parameters = {"progress": _shared.on_terminal(), **parameters}

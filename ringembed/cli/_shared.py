@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ringembed._extras import require
+from ringembed.core._extras import require
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

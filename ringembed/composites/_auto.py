@@ -6,13 +6,13 @@ from typing import Any
 
 import dimod
 
-from ringembed import _checks
-from ringembed._model import Model
 from ringembed.annealing._seeds import seed_for
 from ringembed.chain_strength._strengths import CALIBRATE
 from ringembed.composites import _controls
 from ringembed.composites._embedding import EmbeddingComposite
 from ringembed.composites._request import Request
+from ringembed.core import _checks
+from ringembed.core._model import Model
 from ringembed.embedding._calibration import Calibration
 from ringembed.embedding._chains import Chains
 from ringembed.machines._limits import Limits

@@ -9,11 +9,11 @@ from typing import Any, Self
 
 import dimod
 
-from ringembed import _progress
 from ringembed.chain_strength import _saturation, _strengths
 from ringembed.composites import _report, _warnings
 from ringembed.composites._request import Request
 from ringembed.composites._unembedding import Unembedder
+from ringembed.core import _progress
 from ringembed.embedding._calibration import Calibration, calibration_of
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._design import Design

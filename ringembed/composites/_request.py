@@ -7,11 +7,11 @@ from typing import Any
 import dimod
 import numpy as np
 
-from ringembed import _checks
-from ringembed._model import Model
 from ringembed.annealing._seeds import seed_for
 from ringembed.chain_strength import _strengths
 from ringembed.composites import _child, _controls, _unembedding, _warnings
+from ringembed.core import _checks
+from ringembed.core._model import Model
 from ringembed.embedding._calibration import Calibration, check_problem
 from ringembed.embedding._chains import Chains
 from ringembed.machines._channel import Channel

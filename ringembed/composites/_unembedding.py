@@ -8,8 +8,8 @@ from typing import Any
 import dimod
 import numpy as np
 
-from ringembed import _checks
-from ringembed._model import Model
+from ringembed.core import _checks
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._transforms import bond_breaks, count_up, energies_of, majority, values_of
 

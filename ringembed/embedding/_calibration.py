@@ -10,8 +10,8 @@ from typing import Any, Self
 import dimod
 import numpy as np
 
-from ringembed._files import write_atomically
-from ringembed._model import Model
+from ringembed.core._files import write_atomically
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._design import Design
 

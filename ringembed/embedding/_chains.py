@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from ringembed._graph import runs, starts_of
-from ringembed._model import Model
+from ringembed.core._graph import runs, starts_of
+from ringembed.core._model import Model
 
 if TYPE_CHECKING:
     from dwave.embedding import EmbeddedStructure

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from ringembed._labels import as_key
-from ringembed._model import Model
+from ringembed.core._labels import as_key
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 
 

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from ringembed._graph import runs, starts_of
+from ringembed.core._graph import runs, starts_of
 from ringembed.targets._names import Edge
 
 

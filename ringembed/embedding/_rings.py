@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ringembed import _checks
-from ringembed._graph import starts_of
-from ringembed._model import Model
+from ringembed.core import _checks
+from ringembed.core._graph import starts_of
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 
 

@@ -8,7 +8,7 @@ import dimod
 from dimod.exceptions import BinaryQuadraticModelStructureError
 from dwave.embedding import EmbeddedStructure, exceptions
 
-from ringembed._model import Model
+from ringembed.core._model import Model
 from ringembed.embedding._index import Index
 from ringembed.targets._names import Edge
 

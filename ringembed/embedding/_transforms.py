@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import dimod
 import numpy as np
 
-from ringembed._model import Model
 from ringembed.annealing import _kernel
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 
 _VALUES_AT_ONCE = 2**20

@@ -13,11 +13,12 @@ import networkx as nx
 import numpy as np
 from tqdm import tqdm
 
-from ringembed import _checks, metrics
+from ringembed import metrics
 from ringembed.annealing._sampler import HeatBathSampler
 from ringembed.chain_strength import _strengths
 from ringembed.composites._job import Job
 from ringembed.composites._pinned import Pinned
+from ringembed.core import _checks
 from ringembed.embedding._calibration import Calibration
 from ringembed.experiments import _runner, _statistics
 from ringembed.experiments._comparison import Comparison, Row

@@ -4,7 +4,7 @@ import io
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ringembed._extras import require
+from ringembed.core._extras import require
 from ringembed.formats._write import write_atomically
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from ringembed import _checks
+from ringembed.core import _checks
 from ringembed.experiments import _journal, _plotting, _runner
 from ringembed.experiments.study import _claims, _cost, _report
 from ringembed.experiments.study._figures import FIGURES

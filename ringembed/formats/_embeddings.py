@@ -12,7 +12,7 @@ import dimod
 import networkx as nx
 from dimod.variables import serialize_variable
 
-from ringembed._files import write_atomically
+from ringembed.core._files import write_atomically
 from ringembed.embedding import _calibration
 from ringembed.embedding._calibration import Calibration
 from ringembed.embedding._chains import Chains

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import dimod
 import numpy as np
 
-from ringembed._model import Model
+from ringembed.core._model import Model
 
 _MOST_IN_ORDER = 100_000
 

@@ -8,8 +8,8 @@ from typing import Any
 import dimod
 import numpy as np
 
-from ringembed import _checks
-from ringembed._model import Model
+from ringembed.core import _checks
+from ringembed.core._model import Model
 from ringembed.formats import FORMATS
 from ringembed.formats._detect import choose_format
 from ringembed.formats._problem import Objective, Problem, Sense, numbered

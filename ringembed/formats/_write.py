@@ -12,7 +12,7 @@ from typing import Any
 import dimod
 import numpy as np
 
-from ringembed._files import write_atomically
+from ringembed.core._files import write_atomically
 
 SAMPLES_VERSION = 1
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import dimod
 import numpy as np
 
-from ringembed._model import Model
+from ringembed.core._model import Model
 from ringembed.embedding._design import Design
 from ringembed.machines import _rounding
 from ringembed.machines._limits import Limits

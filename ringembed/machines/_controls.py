@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from ringembed import _checks
 from ringembed.annealing._schedule import DEFAULT_SWEEPS
+from ringembed.core import _checks
 
 COURSE_PARAMETERS = ("annealing_time", "anneal_schedule", "initial_state", "reinitialize_state")
 

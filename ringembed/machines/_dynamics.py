@@ -6,10 +6,10 @@ from typing import Any
 import dimod
 import numpy as np
 
-from ringembed._model import Model
 from ringembed.annealing._beta_range import default_beta_range
 from ringembed.annealing._lattice import Lattice
 from ringembed.annealing._sampler import HeatBathSampler
+from ringembed.core._model import Model
 from ringembed.machines._controls import Course
 from ringembed.machines._limits import Limits
 

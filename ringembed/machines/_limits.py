@@ -11,7 +11,7 @@ from typing import Any, Self
 import dimod
 import numpy as np
 
-from ringembed import _checks
+from ringembed.core import _checks
 from ringembed.machines._presets import PRESETS
 
 Range = tuple[float, float]

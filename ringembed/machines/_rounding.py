@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringembed._graph import starts_of
-from ringembed._model import Model
+from ringembed.core._graph import starts_of
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 from ringembed.machines._limits import Limits, Range
 from ringembed.machines._scaling import distinct_pairs, divisor, violation

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringembed._model import Model
+from ringembed.core._model import Model
 from ringembed.machines._limits import UNBOUNDED, Limits, Range
 
 _SLACK = 1e-9

@@ -9,9 +9,8 @@ import networkx as nx
 import numpy as np
 from dimod.exceptions import BinaryQuadraticModelStructureError
 
-from ringembed import _checks
-from ringembed._model import Model
-from ringembed.machines._imitation import D_WAVE_FAMILIES, Imitation
+from ringembed.core import _checks
+from ringembed.core._model import Model
 from ringembed.machines._limits import (
     DISTURBANCES,
     NAMES,
@@ -19,6 +18,7 @@ from ringembed.machines._limits import (
     UNBOUNDED,
     Limits,
 )
+from ringembed.machines._noisy_annealer import D_WAVE_FAMILIES, NoisyAnnealer
 from ringembed.machines._presets import PRESETS
 from ringembed.targets._names import Edge, graph_of
 from ringembed.targets._topologies import Topology, smallest_size
@@ -29,7 +29,7 @@ _WIDEST = 1e12
 """How far noise and temperature may be from the largest coupling, as a factor."""
 
 
-class SimulatedMachine(Imitation, dimod.Structured):
+class SimulatedMachine(NoisyAnnealer, dimod.Structured):
     """A model of an annealing machine: its graph, its ranges, its noise and its temperature.
 
     It shows what embedding and scaling will cost a problem. It is no prediction of what the real
@@ -115,7 +115,7 @@ class SimulatedMachine(Imitation, dimod.Structured):
         sampler = _machine_in(sampler)
         nodes, edges = sampler.nodelist, sampler.edgelist
         machine = cls.__new__(cls)
-        Imitation.__init__(machine, _overridden(Limits.of(sampler), bits, limits), dynamics)
+        NoisyAnnealer.__init__(machine, _overridden(Limits.of(sampler), bits, limits), dynamics)
         source = sampler
         while "num_qubits" not in source.properties and hasattr(source, "child"):
             source = source.child

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ringembed._graph import starts_of
+from ringembed.core._graph import starts_of
 from ringembed.targets._indexed import IndexedGraph
 
 _ANGLES = np.linspace(0, np.pi / 2, 45, endpoint=False)

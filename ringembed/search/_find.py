@@ -8,7 +8,7 @@ import minorminer
 import networkx as nx
 import numpy as np
 
-from ringembed import _checks
+from ringembed.core import _checks
 from ringembed.search._chart import chart_of
 from ringembed.search._clock import Clock
 from ringembed.search._obstacles import obstacle

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ringembed._graph import starts_of
-from ringembed._jit import jit
+from ringembed.core._graph import starts_of
+from ringembed.core._jit import jit
 from ringembed.targets._indexed import IndexedGraph
 
 COUNT = 16

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ringembed._jit import helper
+from ringembed.core._jit import helper
 
 
 @helper

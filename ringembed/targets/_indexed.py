@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ringembed._graph import Adjacency, adjacency
+from ringembed.core._graph import Adjacency, adjacency
 from ringembed.targets._names import Edge
 
 

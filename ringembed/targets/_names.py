@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from ringembed import _checks
+from ringembed.core import _checks
 from ringembed.targets._topologies import FAMILIES, Topology, smallest_size
 
 Edge = tuple[Hashable, Hashable]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from ringembed import _checks
+from ringembed.core import _checks
 
 FAMILIES = ("chimera", "pegasus", "zephyr", "kings")
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from ringembed._model import Model
 from ringembed.chain_strength import _strengths
 from ringembed.chain_strength._saturation import fitted
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._design import Design
 from ringembed.tuning._feedback import corrected

@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 import dimod
 import numpy as np
 
-from ringembed import _checks, _progress
 from ringembed.annealing._sampler import HeatBathSampler
 from ringembed.annealing._schedule import DEFAULT_SWEEPS
 from ringembed.annealing._seeds import seed_for
+from ringembed.core import _checks, _progress
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._design import Design
 from ringembed.embedding._transforms import count_up, energies_of, majority
 from ringembed.machines._channel import Channel
-from ringembed.machines._imitation import Imitation
+from ringembed.machines._noisy_annealer import NoisyAnnealer
 
 Parameters = Callable[[Chains], Mapping[str, Any]]
 _Paid = tuple[dimod.SampleSet, float]
@@ -168,7 +168,7 @@ class Local(Pilots):
 
         self._sampler: dimod.Sampler = HeatBathSampler()
         if channel.limits.bounded or channel.limits.final_temperature:
-            self._sampler = Imitation(replace(channel.limits, problem_timing_data={}))
+            self._sampler = NoisyAnnealer(replace(channel.limits, problem_timing_data={}))
             self._shared["auto_scale"] = channel.auto_scale
 
     def _sample(self, design: Design, allowance: float, seed: int, brief: bool) -> _Paid:

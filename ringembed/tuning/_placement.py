@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ringembed._model import Model
 from ringembed.chain_strength import _rules
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._design import Design
 

@@ -1,7 +1,7 @@
 """Choose a rule and its scale by pilot runs."""
 
-from ringembed._model import Model
 from ringembed.chain_strength import _strengths
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 from ringembed.tuning._pilots import Pilots
 from ringembed.tuning._race import race

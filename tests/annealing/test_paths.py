@@ -8,8 +8,8 @@ from scipy import stats
 from support import random_bqm
 
 from ringembed import HeatBathSampler
-from ringembed._model import Model
 from ringembed.annealing import _blocks, _lattice
+from ringembed.core._model import Model
 
 PATHS = {"rows": (1, 0), "neighbours": (1, 2), **{f"{n} lanes": (n, 2) for n in _blocks.WIDTHS}}
 

@@ -87,7 +87,7 @@ def test_a_generic_cpu_with_nowhere_to_cache(tmp_path):
 
 
 def test_the_compiled_cache_notices_an_edit_to_a_helper(tmp_path):
-    shutil.copy(ROOT / "ringembed" / "_jit.py", tmp_path)
+    shutil.copy(ROOT / "ringembed" / "core" / "_jit.py", tmp_path)
     (tmp_path / "caller.py").write_text(
         "from _jit import jit\nfrom part import part\n@jit\ndef whole(): return part()"
     )

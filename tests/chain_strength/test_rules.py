@@ -9,9 +9,9 @@ from dwave.embedding import EmbeddedStructure
 from support import context, on_graph, random_bqm
 
 from ringembed import EmbeddingComposite, compare, find_embedding, problems
-from ringembed._model import Model
 from ringembed.chain_strength import bond_torque, length_dependent, local_torque
 from ringembed.chain_strength._torques import torques
+from ringembed.core._model import Model
 
 BQM = random_bqm(12, seed=1)
 CHIMERA = dwave.graphs.chimera_graph(4)

@@ -15,7 +15,7 @@ from ringembed import (
     chain_strength,
     compare,
 )
-from ringembed.machines._imitation import Imitation
+from ringembed.machines._noisy_annealer import NoisyAnnealer
 
 pytestmark = pytest.mark.filterwarnings("ignore:the child takes whole numbers")
 
@@ -105,13 +105,13 @@ def test_the_strongest_chain_is_saturated(rule):
 @pytest.fixture
 def calls(monkeypatch):
     """The models that machines and their imitations are given, with their answers."""
-    made, sample = [], Imitation.sample
+    made, sample = [], NoisyAnnealer.sample
 
     def recording(self, bqm, **parameters):
         made.append((self, bqm.copy(), sample(self, bqm, **parameters)))
         return made[-1][-1]
 
-    monkeypatch.setattr(Imitation, "sample", recording)
+    monkeypatch.setattr(NoisyAnnealer, "sample", recording)
     return made
 
 

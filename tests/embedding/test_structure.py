@@ -6,7 +6,7 @@ import pytest
 from dwave.embedding import EmbeddedStructure, exceptions
 from support import assert_same_model, on_graph
 
-from ringembed._model import Model
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._design import Design
 from ringembed.embedding._structure import Embedding

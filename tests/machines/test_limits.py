@@ -8,7 +8,7 @@ from dwave.system.coupling_groups import coupling_groups
 from support import Recorder, mock_qpu, random_bqm
 
 from ringembed import HeatBathSampler
-from ringembed._model import Model
+from ringembed.core._model import Model
 from ringembed.machines._limits import UNBOUNDED, Limits
 from ringembed.machines._scaling import divisor, violation
 

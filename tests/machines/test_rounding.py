@@ -6,7 +6,7 @@ import pytest
 from support import random_bqm
 
 from ringembed import find_embedding, kings_graph
-from ringembed._model import Model
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._rings import rings
 from ringembed.embedding._structure import Embedding

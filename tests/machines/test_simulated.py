@@ -19,10 +19,10 @@ from ringembed import (
     compare,
     kings_graph,
 )
-from ringembed._model import Model
+from ringembed.core._model import Model
 from ringembed.machines._dynamics import DYNAMICS
-from ringembed.machines._imitation import Imitation, programmed
 from ringembed.machines._limits import Limits
+from ringembed.machines._noisy_annealer import NoisyAnnealer, programmed
 
 SIZES = {"advantage": 3, "advantage2": 2, "cmos": 8}
 QUIET = {"h_noise": 0, "j_noise": 0}
@@ -315,7 +315,7 @@ def test_oceans_clique_embedder_knows_its_graph(kind):
 
 def test_an_imitation_takes_any_labels_and_samples_as_the_machine_does():
     machine = small("advantage2")
-    imitation, bqm = Imitation(Limits.of(machine)), native(machine, 12, 0)
+    imitation, bqm = NoisyAnnealer(Limits.of(machine)), native(machine, 12, 0)
     assert imitation.sample(bqm, num_reads=9, seed=1) == machine.sample(bqm, num_reads=9, seed=1)
-    for sampler in imitation, Imitation(Limits()):
+    for sampler in imitation, NoisyAnnealer(Limits()):
         assert sampler.sample_ising({(): 0}, TRIANGLE, num_reads=9, seed=1).first.energy == -1

@@ -2,7 +2,8 @@ import networkx as nx
 import pytest
 from minorminer.utils import verify_embedding
 
-from ringembed import _checks, find_embedding, kings_graph
+from ringembed import find_embedding, kings_graph
+from ringembed.core import _checks
 from ringembed.targets._names import Growing
 from ringembed.targets._topologies import FAMILIES, Topology, smallest_size
 

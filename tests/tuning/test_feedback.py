@@ -2,7 +2,7 @@ import dimod
 import numpy as np
 import pytest
 
-from ringembed._model import Model
+from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._design import Design
 from ringembed.tuning._feedback import corrected

@@ -121,7 +121,7 @@ class TargetOptions:
         """Return the `saved` chains, once they are known to hold `bqm` on `graph` or their own."""
         from dwave.embedding.exceptions import EmbeddingError
 
-        from ringembed._model import Model
+        from ringembed.core._model import Model
         from ringembed.embedding._chains import Chains
         from ringembed.embedding._structure import checked_embedding
 

@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from ringembed._graph import adjacency
 from ringembed.cli.picture import _wires
+from ringembed.core._graph import adjacency
 from ringembed.embedding._chains import Chains
 from ringembed.targets._indexed import IndexedGraph
 

@@ -3,8 +3,8 @@
 import dimod
 import numpy as np
 
-from ringembed import _checks
-from ringembed._model import Model
+from ringembed.core import _checks
+from ringembed.core._model import Model
 from ringembed.formats._problem import Objective, Sense, add_up
 from ringembed.formats._source import Source
 from ringembed.formats.text._columns import named_columns

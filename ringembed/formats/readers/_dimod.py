@@ -9,7 +9,7 @@ import numpy as np
 from dimod.serialization.fileview import read_header
 from dimod.variables import iter_deserialize_variables
 
-from ringembed import _checks
+from ringembed.core import _checks
 from ringembed.formats import FORMATS
 from ringembed.formats._problem import Objective
 from ringembed.formats._source import Source

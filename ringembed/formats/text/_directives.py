@@ -6,7 +6,7 @@ from typing import Any
 
 import dimod
 
-from ringembed._model import Model
+from ringembed.core._model import Model
 from ringembed.formats._problem import Objective, Sense
 from ringembed.formats.text._numbers import is_number, read_biases
 from ringembed.formats.text._text import Text

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringembed._jit import helper, jit, pointers
+from ringembed.core._jit import helper, jit, pointers
 from ringembed.search._random import below, uniform
 from ringembed.search._task import Task
 

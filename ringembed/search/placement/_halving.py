@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringembed._graph import starts_of
+from ringembed.core._graph import starts_of
 
 
 class Cloud(NamedTuple):

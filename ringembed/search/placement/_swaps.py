@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringembed._jit import helper, jit, pointers
+from ringembed.core._jit import helper, jit, pointers
 from ringembed.search._clock import Clock
 from ringembed.search._random import below, uniform
 from ringembed.targets._indexed import IndexedGraph

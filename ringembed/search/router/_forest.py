@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringembed._jit import helper
+from ringembed.core._jit import helper
 
 
 class Source(NamedTuple):

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ringembed._jit import helper
+from ringembed.core._jit import helper
 from ringembed.search._random import uniform
 from ringembed.search.router._bounds import WIDTH, excess, raise_ceiling
 from ringembed.search.router._forest import Forest, Source, append

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ringembed._jit import helper, jit, pointers
+from ringembed.core._jit import helper, jit, pointers
 from ringembed.search._random import below, uniform
 from ringembed.search.router._forest import Forest, Source, append, clear, copy, trim
 from ringembed.search.router._growth import WORK, Market, Scratch, cost, grow

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringembed._graph import starts_of
+from ringembed.core._graph import starts_of
 from ringembed.search._task import Task
 from ringembed.search.router._wiring import Wiring
 

@@ -4,7 +4,7 @@ from itertools import chain
 
 import numpy as np
 
-from ringembed._graph import starts_of
+from ringembed.core._graph import starts_of
 from ringembed.search._task import Task
 from ringembed.search.router._bounds import bearings
 from ringembed.search.router._forest import Forest, Source

@@ -6,8 +6,8 @@ from typing import Any
 import dimod
 import numpy as np
 
-from ringembed import _checks
-from ringembed._model import Model
+from ringembed.core import _checks
+from ringembed.core._model import Model
 from ringembed.embedding._transforms import energies_of, values_of
 from ringembed.machines import _dynamics
 from ringembed.machines._controls import COURSE_PARAMETERS, Course, flux_fields
@@ -25,7 +25,7 @@ _THERMAL_PARAMETERS = (
 )
 
 
-class Imitation(dimod.Sampler):
+class NoisyAnnealer(dimod.Sampler):
     """Scales, rounds and disturbs any model as a machine with `limits` would, and anneals it.
 
     It costs nothing to make, so it serves pilot runs as well as :class:`SimulatedMachine`.

@@ -50,10 +50,10 @@ def _keeping_interrupts() -> Iterator[None]:
 @cache
 def _fingerprint(folder: Path) -> str:
     """Return a checksum of all compiled code in the subpackage that holds `folder`."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     while folder.parent.is_relative_to(package) and folder.parent != package:
         folder = folder.parent
-    files = [Path(__file__), *sorted(folder.glob("*.py" if folder == package else "**/*.py"))]
+    files = [Path(__file__), *sorted(folder.glob("**/*.py"))]
     texts = (file.read_bytes() for file in files if file.is_file())
     return f"{zlib.crc32(b''.join(t for t in texts if b'numba' in t or b'_jit' in t)):08x}"
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringembed._jit import jit
+from ringembed.core._jit import jit
 
 
 class Adjacency(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, Self
 import dimod
 import numpy as np
 
-from ringembed import _checks
+from ringembed.core import _checks
 
 _ROUNDING = 1e-12
 """What a change of vartype may do to a bias, as a share of the largest."""

@@ -1,0 +1,1 @@
+"""What every layer uses: the model as arrays, checks of arguments, Numba, files and progress."""

@@ -1,0 +1,28 @@
+"""The old names of modules, by which users' pickles still look for our classes and functions."""
+
+import importlib
+import sys
+from functools import partial
+from types import ModuleType
+from typing import Any
+
+_MOVED = {
+    "_labels": "core._labels",
+    "_model": "core._model",
+    "embedding._search": "search._find",
+    "embedding._targets": "targets._names",
+    "embedding._topologies": "targets._topologies",
+}
+
+
+def keep_old_names() -> None:
+    """Make each old name importable, without loading the module that it stands for."""
+    for old, new in _MOVED.items():
+        alias = sys.modules[f"ringembed.{old}"] = ModuleType(f"ringembed.{old}")
+        vars(alias)["__getattr__"] = partial(_look_up, f"ringembed.{new}")
+
+
+def _look_up(module: str, name: str) -> Any:
+    if name.startswith("_"):  # Tools that scan every module ask for such names.
+        raise AttributeError(name)
+    return getattr(importlib.import_module(module), name)
