@@ -15,6 +15,7 @@ from .experiments._reproduce import reproduce as reproduce
 from .formats._read import read_problem as read_problem
 from .machines._simulated import SimulatedMachine as SimulatedMachine
 from .search._find import find_embedding as find_embedding
+from .search._packing import find_embeddings as find_embeddings
 from .targets._topologies import kings_graph as kings_graph
 
 __version__: str

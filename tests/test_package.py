@@ -33,6 +33,7 @@ def test_the_public_names():
         "compare",
         "embed_sampleset",
         "find_embedding",
+        "find_embeddings",
         "kings_graph",
         "majority_vote_random_ties",
         "metrics",
