@@ -1,0 +1,298 @@
+"""What a D-Wave QPU refuses, and how its parameters change the biases that it accepts.
+
+The rules are those of D-Wave's pages "QPU Solver Parameters", "General QPU Solver Properties",
+"Operation and Timing" and "Errors and Error Correction". Three parameters affect the biases:
+
+- ``flux_biases`` turns ``auto_scale`` off by default: see :func:`auto_scales`. The pages also call
+  the two incompatible, but do not say that ``auto_scale=True`` then fails, so it is let through.
+- ``fast_anneal`` needs every field to be zero. It leaves ``auto_scale`` alone.
+- ``h_gain_schedule``, in a call that is not scaled, needs gain x field to be within ``h_range``.
+
+No parameter switches the extended range of couplings on or off. ``max_answers`` is obsolete and has
+no stated limit, and ``flux_biases`` have no stated range.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+CALL_LIMITS = (
+    "num_reads_range",
+    "problem_run_duration_range",
+    "annealing_time_range",
+    "fast_anneal_time_range",
+    "max_anneal_schedule_points",
+    "h_gain_schedule_range",
+    "max_h_gain_schedule_points",
+    "programming_thermalization_range",
+    "readout_thermalization_range",
+    "anneal_offset_ranges",
+)
+"""The properties that limit a call's parameters."""
+
+_MAX_LABEL_LENGTH = 1024
+"""The characters in a problem's label, as D-Wave documents it."""
+
+_SLOPE_DIGITS = 10
+"""A slope is rounded to these digits before it is compared with its limit, as Ocean does."""
+
+_Values = Mapping[str, Any]
+
+
+def refusal(properties: _Values, num_qubits: int, parameters: _Values) -> str | None:
+    """Say why a solver would refuse a call, or return None if it would not.
+
+    Only limits that `properties` state are checked, and a value of None counts as absent. The
+    model's biases are not checked here.
+
+    Args:
+        properties: The solver's. Besides `CALL_LIMITS`, the rules read ``category``,
+            ``num_qubits``, ``problem_timing_data`` and the ``default_...`` times.
+        num_qubits: The qubits that the model uses, which set the time of a readout.
+        parameters: The call's. A control by qubit that is still a mapping is not checked.
+    """
+    if not is_qpu_like(properties) and all(properties.get(name) is None for name in CALL_LIMITS):
+        return None
+    stated, given = _without_none(properties), _without_none(parameters)
+    return next(_faults(stated, num_qubits, given), None)
+
+
+def is_qpu_like(properties: _Values) -> bool:
+    """Return whether the rules hold that all QPUs share, and that no property of its own states."""
+    return properties.get("category") == "qpu" or properties.get("annealing_time_range") is not None
+
+
+def auto_scales(parameters: _Values) -> bool:
+    """Return whether a QPU would scale the model of a call with these `parameters`."""
+    if parameters.get("auto_scale") is not None:
+        return bool(parameters["auto_scale"])
+    return parameters.get("flux_biases") is None
+
+
+def narrowed_ranges(properties: _Values, parameters: _Values) -> dict[str, list[float]]:
+    """Return the bias ranges that `parameters` narrow, to stand in for those in `properties`.
+
+    Under ``fast_anneal``, ``h_range`` is ``[0, 0]``: no scaling can bring a field into it.
+    """
+    if properties.get("h_range") is None:
+        return {}
+    if parameters.get("fast_anneal"):
+        return {"h_range": [0.0, 0.0]}
+    points = as_points(parameters.get("h_gain_schedule"))
+    if points is None or auto_scales(parameters):
+        return {}
+    low, high = properties["h_range"]
+    ends = [sorted([low / gain, high / gain]) for gain in [1, *points[:, 1].tolist()] if gain]
+    narrowed = [max(end[0] for end in ends), min(end[1] for end in ends)]
+    return {} if narrowed == [low, high] else {"h_range": narrowed}
+
+
+def as_points(schedule: Any) -> np.ndarray | None:
+    """Return a schedule as rows of (time, value), or None unless its times rise from zero."""
+    try:
+        points = np.array(schedule, dtype=np.float64)
+    except (TypeError, ValueError):
+        return None
+    if points.ndim != 2 or points.shape[1] != 2 or len(points) < 2 or not np.isfinite(points).all():
+        return None
+    return points if points[0, 0] == 0 and (np.diff(points[:, 0]) > 0).all() else None
+
+
+def _without_none(values: _Values) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _faults(stated: _Values, num_qubits: int, given: _Values) -> Iterator[str]:
+    """Yield the faults of a call. Only the first is read, so each check may rely on the earlier."""
+    if "num_reads_range" in stated and not isinstance(given.get("num_reads", 1), Integral):
+        yield f"num_reads must be a whole number, not {given['num_reads']!r}"
+    for name in "num_reads", "programming_thermalization", "readout_thermalization":
+        yield from _outside(name, given.get(name), f"{name}_range", stated)
+    time_range = "fast_anneal_time_range" if given.get("fast_anneal") else "annealing_time_range"
+    yield from _outside("annealing_time", given.get("annealing_time"), time_range, stated)
+    if is_qpu_like(stated):
+        yield from _combination_faults(given)
+        yield from _format_faults(stated, given)
+    if "anneal_schedule" in given:
+        yield from _anneal_schedule_faults(stated, given["anneal_schedule"], time_range)
+    if "h_gain_schedule" in given:
+        yield from _h_gain_faults(stated, given)
+    if "anneal_offsets" in given and "anneal_offset_ranges" in stated:
+        yield from _offset_faults(stated["anneal_offset_ranges"], given["anneal_offsets"])
+    if "problem_run_duration_range" in stated:
+        yield from _duration_faults(stated, num_qubits, given)
+
+
+def _outside(name: str, value: Any, limit: str, stated: _Values) -> Iterator[str]:
+    """Yield a fault if there is a `value`, and it is not in the range called `limit`."""
+    if value is None or limit not in stated:
+        return
+    low, high = stated[limit]
+    if not isinstance(value, Real):
+        yield f"{name} must be a number, not {value!r}"
+    elif not low <= value <= high:
+        yield f"{name} is {value}, outside {limit}, {low:.10g} to {high:.10g}"
+
+
+def _combination_faults(given: _Values) -> Iterator[str]:
+    if "annealing_time" in given and "anneal_schedule" in given:
+        yield "give annealing_time or anneal_schedule, not both"
+    points = as_points(given.get("anneal_schedule"))
+    if points is None and "anneal_schedule" in given:
+        yield _malformed("anneal_schedule", "s", given["anneal_schedule"])
+    if given.get("fast_anneal"):
+        for name in "h_gain_schedule", "initial_state":
+            if name in given:
+                yield f"{name} cannot be used with fast_anneal=True"
+        if points is not None and len(points) > 2:
+            yield f"anneal_schedule has {len(points)} points, but fast_anneal=True allows only 2"
+    # Ocean's reverse composites take these plurals, and hand a QPU one of each at a time.
+    if given.keys().isdisjoint(["initial_states", "anneal_schedules"]):
+        reverse = points is not None and points[0, 1] == 1
+        if reverse != ("initial_state" in given):
+            yield (
+                "a reverse anneal needs both an initial_state and an anneal_schedule that starts "
+                "at s = 1"
+            )
+
+
+def _format_faults(stated: _Values, given: _Values) -> Iterator[str]:
+    if given.get("answer_mode", "raw") not in ("raw", "histogram"):
+        yield f"answer_mode must be 'raw' or 'histogram', not {given['answer_mode']!r}"
+    if "label" in given:
+        yield from _label_faults(given["label"])
+    for name in "flux_biases", "anneal_offsets", "initial_state":
+        values = given.get(name)
+        if values is None or isinstance(values, Mapping) or callable(values):
+            continue
+        if not hasattr(values, "__len__"):
+            yield f"{name} must be a list with a value for each qubit, not {values!r}"
+        elif len(values) != stated.get("num_qubits", len(values)):
+            yield (
+                f"{name} has {len(values)} values, but needs one for each qubit, working or not: "
+                f"num_qubits is {stated['num_qubits']}"
+            )
+
+
+def _label_faults(label: Any) -> Iterator[str]:
+    if not isinstance(label, str):
+        yield f"label must be a string, not {label!r}"
+    elif not 0 < len(label) <= _MAX_LABEL_LENGTH:
+        yield f"label has {len(label)} characters, but must have 1 to {_MAX_LABEL_LENGTH}"
+    elif len(label.encode("cp1252", "ignore")) < len(label):
+        yield f"label must have only Windows-1252 characters, not {label!r}"
+
+
+def _malformed(name: str, value_name: str, schedule: Any) -> str:
+    return (
+        f"{name} must be two or more pairs (time, {value_name}) in which time rises from 0, "
+        f"not {schedule!r}"
+    )
+
+
+def _anneal_schedule_faults(stated: _Values, schedule: Any, time_range: str) -> Iterator[str]:
+    if (points := as_points(schedule)) is None:
+        return
+    times, s = points.T
+    reverse = bool(s[0] == 1)
+    most = stated.get("max_anneal_schedule_points", math.inf)
+    if len(points) > most + reverse:
+        yield (
+            f"anneal_schedule has {len(points)} points, but max_anneal_schedule_points is {most}"
+            + (", and a reverse anneal may have one more" if reverse else "")
+        )
+    if time_range not in stated:
+        return
+    if s[0] not in (0, 1) or s[-1] != 1 or s.min() < 0 or s.max() > 1:
+        yield (
+            "in anneal_schedule, s must start at 0 or 1, stay between them and end at 1, "
+            f"not run {s.tolist()}"
+        )
+    if not reverse and (np.diff(s) < 0).any():
+        yield f"in a forward anneal_schedule s must never fall, but it runs {s.tolist()}"
+    shortest, longest = stated[time_range]
+    if times[-1] > longest:
+        yield from _outside("the last time of anneal_schedule", times[-1], time_range, stated)
+    steepest = round(abs(np.diff(s) / np.diff(times)).max(), _SLOPE_DIGITS)
+    if shortest and steepest > round(1 / shortest, _SLOPE_DIGITS):
+        yield (
+            f"anneal_schedule has a slope of {steepest:g} per microsecond, but {time_range} "
+            f"starts at {shortest:g}, which allows {1 / shortest:g}"
+        )
+
+
+def _h_gain_faults(stated: _Values, given: _Values) -> Iterator[str]:
+    if "h_gain_schedule_range" not in stated and "max_h_gain_schedule_points" not in stated:
+        return
+    if (points := as_points(given["h_gain_schedule"])) is None:
+        yield _malformed("h_gain_schedule", "gain", given["h_gain_schedule"])
+        return
+    if len(points) > (most := stated.get("max_h_gain_schedule_points", math.inf)):
+        yield f"h_gain_schedule has {len(points)} points, but max_h_gain_schedule_points is {most}"
+    for gain in points[:, 1].tolist():
+        yield from _outside("a gain in h_gain_schedule", gain, "h_gain_schedule_range", stated)
+    end, time = points[-1, 0], _anneal_time(stated, given)
+    if time and "anneal_schedules" not in given and not math.isclose(end, time):
+        yield f"h_gain_schedule ends at {end:g} microseconds, but the anneal ends at {time:g}"
+
+
+def _offset_faults(ranges: Any, offsets: Any) -> Iterator[str]:
+    if isinstance(offsets, Mapping) or not np.iterable(offsets):
+        return
+    for qubit, (offset, (low, high)) in enumerate(zip(offsets, ranges, strict=False)):
+        if not isinstance(offset, Real):
+            yield f"anneal_offsets must be numbers, but qubit {qubit} has {offset!r}"
+        elif offset and (offset < low or offset > high):  # Zero and NaN mean no offset.
+            yield (
+                f"anneal_offsets gives qubit {qubit} {offset}, outside its anneal_offset_ranges, "
+                f"{low:g} to {high:g}"
+            )
+
+
+def _duration_faults(stated: _Values, num_qubits: int, given: _Values) -> Iterator[str]:
+    """Check D-Wave's formula: reads x (anneal + readout + wait) + the wait after programming."""
+    timing = stated.get("problem_timing_data", {})
+    anneal, wait = _anneal_time(stated, given), _time("readout_thermalization", stated, given)
+    if given.get("reduce_intersample_correlation") and "decorrelation_time_range" in timing:
+        least, most = timing["decorrelation_time_range"]
+        share = anneal / timing["decorrelation_max_nominal_anneal_time"]
+        wait = max(wait, least + share * (most - least))
+    reads, each = given.get("num_reads", 1), anneal + _readout_time(timing, num_qubits) + wait
+    if not isinstance(reads, Integral):
+        return
+    duration = int(reads) * each + _time("programming_thermalization", stated, given)
+    if duration > (longest := stated["problem_run_duration_range"][1]):
+        yield (
+            f"num_reads={reads} of {each:,.1f} microseconds each ({anneal:g} to anneal) run for "
+            f"{duration:,.0f}, but problem_run_duration_range ends at {longest:,.0f}"
+        )
+
+
+def _time(name: str, stated: _Values, given: _Values) -> float:
+    """Return the microseconds of a parameter: the call's, or else the solver's default, or zero."""
+    default = f"default_{name}"
+    choices = (
+        given.get(name),
+        stated.get(default),
+        stated.get("problem_timing_data", {}).get(default),
+    )
+    return next((float(time) for time in choices if isinstance(time, Real)), 0.0)
+
+
+def _anneal_time(stated: _Values, given: _Values) -> float:
+    points = as_points(given.get("anneal_schedule"))
+    return _time("annealing_time", stated, given) if points is None else float(points[-1, 0])
+
+
+def _readout_time(timing: _Values, num_qubits: int) -> float:
+    """Return the microseconds of one readout, or zero if `timing` has no known model of it."""
+    model, curve = timing.get("readout_time_model"), timing.get("readout_time_model_parameters", ())
+    if model not in ("pwl_log_log", "pwl_linear") or not len(curve) or len(curve) % 2:
+        return 0.0
+    qubits, times = np.reshape(curve, (2, -1))
+    if model == "pwl_linear":
+        return float(np.interp(num_qubits, qubits, times))
+    return float(10 ** np.interp(math.log10(max(num_qubits, 1)), qubits, times))
