@@ -13,17 +13,19 @@ _FLIP_RATE = 0.15
 """The share of its updates in which a usual anneal flips a spin."""
 
 
-def plan(lattice: Lattice, num_reads: int, num_sweeps: int, num_threads: int) -> tuple[int, int]:
+def plan(
+    lattice: Lattice, num_reads: int, num_sweeps: int, num_threads: int, pair_flips: bool = False
+) -> tuple[int, int]:
     """Return how many reads are annealed together, and how many threads are worth starting.
 
     One read at a time means ``sweep_one``. Only that choice changes the samples, and it does not
-    depend on `num_threads`.
+    depend on `num_threads`. That kernel has no `pair_flips`.
     """
 
     def total(lanes: int) -> float:
         return math.ceil(num_reads / lanes) * num_sweeps * cost(lattice, lanes)
 
-    lanes = min(_holding(num_reads), 1, key=total)
+    lanes = _holding(num_reads) if pair_flips else min(_holding(num_reads), 1, key=total)
     threads = max(min(num_threads, int(total(lanes) / _WORTH_A_THREAD)), 1)
     lanes = min(lanes, _holding(num_reads / threads))
     return lanes, min(threads, math.ceil(num_reads / lanes))

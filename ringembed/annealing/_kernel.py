@@ -7,7 +7,7 @@ read is a SIMD lane, and the integer type of the masks sets how many there are.
 read and changes them when a spin flips, which is less work for few reads or many neighbours.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -61,11 +61,21 @@ def aligned(size: int, dtype: DTypeLike) -> np.ndarray:
 
 
 @helper
-def _random_site(counter: np.uint64, num_sites: int) -> np.uint64:
-    """Return the top 36 bits of SplitMix64, scaled to a site."""
+def _random_below(counter: np.uint64, bound: int) -> np.uint64:
+    """Return the top 36 bits of SplitMix64, scaled to a whole number below `bound`."""
     z = (counter ^ (counter >> 30)) * _MIX1
     z = (z ^ (z >> 27)) * _MIX2
-    return ((z >> 28) * np.uint64(num_sites)) >> 36
+    return ((z >> 28) * np.uint64(bound)) >> 36
+
+
+@helper
+def _field(spins: np.ndarray, fields: Fields, site: np.uint64) -> Any:
+    """Return the local field of `site` in every lane, in the site's own units."""
+    starts, neighbours, steps, bases, _ = fields
+    field = splat(bases[site], lanes_of(spins))
+    for entry in range(starts[site], starts[site + np.uint64(1)]):
+        field = add_where(spins, neighbours[entry], field, steps[entry])
+    return to_float32(field)
 
 
 @jit
@@ -77,29 +87,57 @@ def sweep(
     noise: np.ndarray,
     gibbs: bool,
     random_order: bool,
+    couplings: np.ndarray | None,
 ) -> None:
-    """Make one sweep of `spins` at each of `betas`, with `noise` as scratch space."""
-    starts, neighbours, steps, bases, scales = fields
+    """Make one sweep of `spins` at each of `betas`, with `noise` as scratch space.
+
+    Given `couplings`, one for each of ``fields.neighbours``, a random half of the updates are
+    followed by an offer to flip the spin together with a random neighbour. All lanes get the same
+    offers, and each decides by its own noise. For None, Numba compiles that code away.
+    """
+    starts, neighbours, _, _, scales = fields
     lanes = lanes_of(spins)
     batch, counter = _noise.ROW // GROUP, state[-1]
+    if couplings is not None:
+        batch = batch * 2 // 3  # The last third of a row's noise is for the pairs.
     for beta in betas:
         temperature = _noise.UNIT / (2 * beta)
         for first in range(0, len(spins), batch):
             count = min(batch, len(spins) - first)
+            draws, parity = count, np.int64(0)
+            if couplings is not None:
+                counter += _GOLDEN
+                draws, parity = count + (count + 1) // 2, np.int64(_random_below(counter, 2))
             for row in range(lanes // GROUP):
-                _noise.fill(noise, row, count * GROUP, state, gibbs)
+                _noise.fill(noise, row, draws * GROUP, state, gibbs)
             for k in range(count):
                 counter += _GOLDEN
-                site = _random_site(counter, len(spins)) if random_order else np.uint64(first + k)
-                field = splat(bases[site], lanes)
-                for entry in range(starts[site], starts[site + np.uint64(1)]):
-                    field = add_where(spins, neighbours[entry], field, steps[entry])
-
+                site = _random_below(counter, len(spins)) if random_order else np.uint64(first + k)
+                field = _field(spins, fields, site)
                 amplitude = min(max(temperature * scales[site], _COLDEST), _HOTTEST)
                 threshold = load_strided(noise, k * GROUP, _noise.ROW, lanes) * amplitude
                 if not gibbs:  # Metropolis noise always pushes a spin to flip.
                     threshold = where(spins[site], threshold, threshold * -1)
-                spins[site] = less(to_float32(field), threshold)
+                spins[site] = less(field, threshold)
+
+                if couplings is None:
+                    continue
+                degree = starts[site + np.uint64(1)] - starts[site]
+                if k % 2 != parity or not degree:
+                    continue
+                counter += _GOLDEN
+                entry = starts[site] + _random_below(counter, degree)
+                other = np.uint64(neighbours[entry])
+                # Half of the pair's change of energy, in the units of `site`.
+                others = _field(spins, fields, other) * (scales[site] / scales[other])
+                mutual = splat(np.float32(2 * couplings[entry] * scales[site]), lanes)
+                change = where(spins[site] ^ spins[other], mutual * -1, mutual)
+                change = where(spins[site], change - field, change + field)
+                change = where(spins[other], change - others, change + others)
+                threshold = load_strided(noise, (count + k // 2) * GROUP, _noise.ROW, lanes)
+                flips = less(change, threshold * (amplitude if gibbs else -amplitude))
+                spins[site] ^= flips
+                spins[other] ^= flips
     state[-1] = counter
 
 
@@ -146,7 +184,7 @@ def sweep_one(
             _noise.fill(noise, np.int64(0), count, state, gibbs)
             for k in range(count):
                 counter += _GOLDEN
-                site = _random_site(counter, len(spins)) if random_order else np.uint64(first + k)
+                site = _random_below(counter, len(spins)) if random_order else np.uint64(first + k)
                 amplitude = max(temperature * pushes.scales[site], _COLDEST)
                 sign = 2 * np.int64(spins[site] | gibbs) - 1
                 up = local[site] < noise[k] * amplitude * sign

@@ -37,6 +37,7 @@ class Run:
 
     Attributes:
         initial: Whether each variable starts up, for as many reads as do not start at random.
+        pair_flips: Whether coupled spins are also offered to flip together.
         report: Told, from any thread, of each part of a read as it is finished.
     """
 
@@ -47,6 +48,7 @@ class Run:
     num_reads: int
     gibbs: bool
     random_order: bool
+    pair_flips: bool
     report: Callable[[float], object]
 
     def blocks(
@@ -55,7 +57,7 @@ class Run:
         """Yield the samples and energies of each block in turn. Closing this stops the run."""
         reads, stop = self.num_reads, threading.Event()
         lanes, num_threads = _blocks.plan(
-            self.lattice, reads, self.schedule.num_sweeps, num_threads
+            self.lattice, reads, self.schedule.num_sweeps, num_threads, self.pair_flips
         )
         entropy = secrets.randbits(128) if seed is None else seed
         anneal, firsts = partial(self._anneal, entropy, lanes, stop), range(0, reads, lanes)
@@ -115,7 +117,9 @@ class Run:
             if stop.is_set():
                 break
             if lanes > 1:
-                _kernel.sweep(spins, lattice.wide if wide else lattice.narrow, betas, *updating)
+                fields = lattice.wide if wide else lattice.narrow
+                couplings = lattice.weights if self.pair_flips else None
+                _kernel.sweep(spins, fields, betas, *updating, couplings)
             else:
                 pushes = lattice.wide_pushes if wide else lattice.narrow_pushes
                 local = _kernel.aligned(len(spins) + _kernel.PUSH_LANES, pushes.steps.dtype)

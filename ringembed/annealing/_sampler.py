@@ -36,6 +36,8 @@ class HeatBathSampler(dimod.Sampler, dimod.Initialized):
     properties: dict[str, Any] = None  # type: ignore[assignment]
     """The choices of ``beta_schedule_type``, under ``"beta_schedule_options"``."""
 
+    _pair_flips = False
+
     def __init__(self) -> None:
         self.parameters = {name: [] for name in _PARAMETERS}
         self.parameters["beta_schedule_type"].append("beta_schedule_options")
@@ -121,8 +123,8 @@ class HeatBathSampler(dimod.Sampler, dimod.Initialized):
 
         prepared = perf_counter_ns()
         with _progress.bar("annealing", num_reads, progress) as report:
-            gibbs, random_order = criteria == "gibbs", bool(randomize_order)
-            run = Run(model, lattice, schedule, initial, num_reads, gibbs, random_order, report)
+            moves = criteria == "gibbs", bool(randomize_order), self._pair_flips
+            run = Run(model, lattice, schedule, initial, num_reads, *moves, report)
             samples, energies = run.collect(seed, threads, interrupt_function)
 
         sampled = perf_counter_ns()
@@ -136,6 +138,15 @@ class HeatBathSampler(dimod.Sampler, dimod.Initialized):
             "postprocessing_ns": perf_counter_ns() - sampled,
         }
         return sampleset
+
+
+class PairFlipSampler(HeatBathSampler):
+    """The annealer, in which half of the updates also offer to flip a spin with a neighbour.
+
+    Its equilibrium is the same, but two strongly coupled spins no longer hold each other in place.
+    """
+
+    _pair_flips = True
 
 
 _PARAMETERS = list(inspect.signature(HeatBathSampler.sample).parameters)[2:-1]

@@ -1,4 +1,4 @@
-"""The three ways in which a simulated machine anneals the model that it was programmed with."""
+"""The ways in which a simulated machine anneals the model that it was programmed with."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,12 +8,13 @@ import numpy as np
 
 from ringembed.annealing._beta_range import default_beta_range
 from ringembed.annealing._lattice import Lattice
-from ringembed.annealing._sampler import HeatBathSampler
+from ringembed.annealing._sampler import HeatBathSampler, PairFlipSampler
 from ringembed.core._model import Model
 from ringembed.machines._controls import Course
 from ringembed.machines._limits import Limits
 
-DYNAMICS = ("thermal", "path_integral", "rotor")
+THERMAL_SAMPLERS = {"thermal": HeatBathSampler, "pairs": PairFlipSampler}
+DYNAMICS = (*THERMAL_SAMPLERS, "path_integral", "rotor")
 
 _TRANSVERSE = 2.0
 """The transverse field at the start of a quantum anneal, as a multiple of the largest coupling."""
@@ -27,7 +28,7 @@ def check(dynamics: Any, limits: Limits) -> None:
     if not isinstance(dynamics, str) or dynamics not in DYNAMICS:
         raise ValueError(f"unknown dynamics {dynamics!r}: choose one of {DYNAMICS}")
     least = limits.coupling_range[1] / _COLDEST
-    if dynamics != "thermal" and least == np.inf:
+    if dynamics not in THERMAL_SAMPLERS and least == np.inf:
         raise ValueError(f"{dynamics} dynamics need a finite j_range, to set the transverse field")
     if dynamics == "path_integral" and 0 < limits.final_temperature < least:
         raise ValueError(
@@ -54,8 +55,8 @@ def anneal(
         reads: dict[str, Any] = {"num_reads": count, "seed": int(rng.integers(2**31)) or 1}
         if start is not None:
             reads["initial_states"] = np.tile(start, (count, 1)), range(len(model))
-        if dynamics == "thermal":
-            return _thermal(model, limits, course, **reads, **thermal)
+        if dynamics in THERMAL_SAMPLERS:
+            return _thermal(dynamics, model, limits, course, **reads, **thermal)
         return _quantum(dynamics, model, limits, course, **reads)
 
     if not course.chained:
@@ -66,7 +67,9 @@ def anneal(
     return np.array(states[1:])
 
 
-def _thermal(model: Model, limits: Limits, course: Course, **parameters: Any) -> np.ndarray:
+def _thermal(
+    dynamics: str, model: Model, limits: Limits, course: Course, **parameters: Any
+) -> np.ndarray:
     """Return spins cooled from where `model` melts, at s = 0, to the final temperature."""
     given = {name for name, value in parameters.items() if value is not None}
     if course.points is not None:
@@ -77,7 +80,7 @@ def _thermal(model: Model, limits: Limits, course: Course, **parameters: Any) ->
         parameters |= {"beta_schedule_type": "custom", "beta_schedule": betas}
     elif limits.final_temperature and given.isdisjoint(["beta_range", "beta_schedule"]):
         parameters["beta_range"] = _beta_range(model, limits)
-    sampleset = HeatBathSampler().sample(
+    sampleset = THERMAL_SAMPLERS[dynamics]().sample(
         _indexed(model), num_sweeps=course.num_sweeps, **parameters
     )
     return sampleset.record.sample

@@ -41,7 +41,7 @@ class NoisyAnnealer(dimod.Sampler):
         _dynamics.check(dynamics, limits)
         self.properties = {**limits.properties(), "dynamics": dynamics}
         names = ["num_reads", "num_sweeps", "auto_scale", "answer_mode", "seed", "num_threads"]
-        names += _THERMAL_PARAMETERS if dynamics == "thermal" else ()
+        names += _THERMAL_PARAMETERS if dynamics in _dynamics.THERMAL_SAMPLERS else ()
         if limits.topology.get("type") in D_WAVE_FAMILIES and not limits.integer_biases:
             names.append("flux_biases")
         self.parameters = {name: [] for name in [*names, *COURSE_PARAMETERS, "label"]}

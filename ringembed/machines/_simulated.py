@@ -41,7 +41,8 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
         size: The size of the graph, in place of 16, 12 or 384.
         dead_fraction: The share of the qubits that do not work.
         seed: Chooses the dead qubits. The seed of :meth:`sample` fixes all else.
-        dynamics: ``"thermal"``, ``"path_integral"`` or ``"rotor"``.
+        dynamics: ``"thermal"``, ``"pairs"`` (thermal, but coupled qubits also flip together),
+            ``"path_integral"`` or ``"rotor"``.
         bits: Make all biases whole numbers of so many bits, the sign included: 4 is -7 to 7.
         **limits: In place of the machine's own, any of ``h_range``, ``j_range``,
             ``extended_j_range``, ``per_qubit_coupling_range``, ``per_group_coupling_range``,

@@ -27,7 +27,7 @@ def trap(machine, vartype="SPIN"):
 
 
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
-@pytest.mark.parametrize("dynamics", DYNAMICS)
+@pytest.mark.parametrize("dynamics", ["thermal", "path_integral", "rotor"])
 def test_a_reverse_anneal_forgets_its_start_only_if_it_goes_far_back(dynamics, vartype):
     machine = quiet(dynamics=dynamics, final_temperature=0.05)
     bqm, stuck = trap(machine, vartype)

@@ -106,7 +106,7 @@ def test_free_spins_end_at_the_final_temperature(dynamics, field):
     assert sampleset.record.sample.mean() == pytest.approx(expected, abs=0.04)
 
 
-@pytest.mark.parametrize("dynamics", DYNAMICS[1:])
+@pytest.mark.parametrize("dynamics", ["path_integral", "rotor"])
 def test_a_transverse_field_frees_spins_that_cold_alone_would_trap(dynamics):
     machine = small(dynamics=dynamics, final_temperature=0.02, **QUIET)
     p, q = machine.edgelist[0]
