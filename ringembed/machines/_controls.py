@@ -1,51 +1,65 @@
-"""D-Wave's parameters that steer an anneal: its schedule, its first state and its flux biases."""
+"""D-Wave's parameters that steer an anneal: its schedules, its first state and its flux biases."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 
 from ringembed.annealing._schedule import DEFAULT_SWEEPS
 from ringembed.core import _checks
+from ringembed.machines._qpu_rules import UNPAIRED_REVERSE_ANNEAL, as_points, not_a_schedule
 
-COURSE_PARAMETERS = ("annealing_time", "anneal_schedule", "initial_state", "reinitialize_state")
+SCHEDULE_PARAMETERS = (
+    "annealing_time",
+    "anneal_schedule",
+    "h_gain_schedule",
+    "initial_state",
+    "reinitialize_state",
+)
 
-_USUAL_TIME = 20.0
-"""The microseconds of a QPU's usual anneal. By convention only, they are our usual sweeps."""
+_DEFAULT_TIME = 20.0
+"""A QPU's default anneal, in microseconds. By convention only, it stands for our default sweeps."""
+
+_GAIN_STEPS = 32
+"""The steps in which a gain climbs over its range. Each costs one more start of the annealer."""
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
-    """How an anneal goes.
+class AnnealSchedule:
+    """How an anneal runs in time.
 
     Attributes:
         num_sweeps: Its length, or None to leave that to the annealer.
         time: The microseconds that the user gave it, if any.
-        points: The corners ``(time, s)`` of its schedule, or None if s rises evenly from 0 to 1.
-        start: The spins from which a reverse anneal sets out.
-        chained: Each read sets out from where the last one ended.
+        points: The corners (time, s) of the anneal fraction, or None if s rises evenly from 0 to 1.
+        gain_points: The corners (time, gain) of the factor on the fields, or None if that is 1.
+        initial_spins: Where a reverse anneal starts. None for a forward anneal.
+        chained: Each read starts where the last one ended, as with ``reinitialize_state=False``.
     """
 
     num_sweeps: int | None
     time: float | None
     points: np.ndarray | None
-    start: np.ndarray | None = None
-    chained: bool = False
+    gain_points: np.ndarray | None
+    initial_spins: np.ndarray | None
+    chained: bool
 
     @classmethod
-    def read(
+    def from_parameters(
         cls,
         labels: Sequence[Hashable],
         num_sweeps: int | None,
         *,
         annealing_time: Any = None,
         anneal_schedule: Any = None,
+        h_gain_schedule: Any = None,
         initial_state: Any = None,
         reinitialize_state: Any = True,
     ) -> Self:
         """Check the parameters of an anneal of the qubits `labels`."""
-        points = None if anneal_schedule is None else _points(anneal_schedule)
+        points = None if anneal_schedule is None else anneal_points(anneal_schedule)
         time = None if points is None else float(points[-1, 0])
         if annealing_time is not None:
             if points is not None:
@@ -53,28 +67,57 @@ class Course:
             if not (time := _checks.non_negative("annealing_time", annealing_time)):
                 raise ValueError("annealing_time must be above zero")
         if num_sweeps is None and time is not None:
-            num_sweeps = max(1, round(min(time / _USUAL_TIME * DEFAULT_SWEEPS, 2.0**62)))
+            num_sweeps = max(1, round(min(time / _DEFAULT_TIME * DEFAULT_SWEEPS, 2.0**62)))
         if num_sweeps is not None:
             num_sweeps = _checks.integer("num_sweeps", num_sweeps)
             _checks.within_limit(num_sweeps, _checks.MAX_BETAS, "sweeps")
 
-        if (points is not None and points[0, 1] == 1) != (initial_state is not None):
-            raise ValueError(
-                "a reverse anneal needs both an initial_state and an anneal_schedule that starts "
-                "at s = 1"
-            )
-        if initial_state is None:
-            return cls(num_sweeps, time, points)
-        return cls(num_sweeps, time, points, _spins(initial_state, labels), not reinitialize_state)
+        gain_points = as_points(h_gain_schedule)
+        if gain_points is None and h_gain_schedule is not None:
+            raise ValueError(not_a_schedule("h_gain_schedule", "gain", h_gain_schedule))
+
+        reverse = points is not None and bool(points[0, 1] == 1)
+        if reverse != (initial_state is not None):
+            raise ValueError(UNPAIRED_REVERSE_ANNEAL)
+        spins = _spins(initial_state, labels) if reverse else None
+        return cls(num_sweeps, time, points, gain_points, spins, reverse and not reinitialize_state)
 
     def fractions(self) -> np.ndarray:
-        """Return s at the end of each sweep."""
-        sweeps = self.num_sweeps or DEFAULT_SWEEPS
-        elapsed = np.arange(1, sweeps + 1) / sweeps
+        """Return the anneal fraction s at the end of each sweep."""
+        points = np.array([[0, 0], [1, 1]]) if self.points is None else self.points
+        return _after_each_sweep(points, self.num_sweeps or DEFAULT_SWEEPS)
+
+    def gain_steps(self, num_sweeps: int) -> list[tuple[slice, float]]:
+        """Return runs of sweeps, each with the constant gain that stands for the schedule there."""
+        if self.gain_points is None:
+            return [(slice(0, num_sweeps), 1.0)]
+        gains = _after_each_sweep(self.gain_points, num_sweeps)
+        levels = np.rint(_GAIN_STEPS * (gains - gains.min()) / (np.ptp(gains) or 1))
+        cuts = [0, *(np.flatnonzero(np.diff(levels)) + 1).tolist(), num_sweeps]
+        # The median is exact where the gain is held level.
+        return [(slice(a, b), float(np.median(gains[a:b]))) for a, b in pairwise(cuts)]
+
+    def timing_parameters(self) -> dict[str, Any]:
+        """Return the anneal as Ocean's estimate of access time takes it."""
         if self.points is None:
-            return elapsed
-        times, s = self.points.T
-        return np.interp(elapsed, times / times[-1], s)
+            return {"annealing_time": self.time}
+        return {
+            "anneal_schedule": self.points.tolist(),
+            "initial_state": self.initial_spins is not None,  # It asks only whether there is one.
+            "reinitialize_state": not self.chained,
+        }
+
+
+def anneal_points(schedule: Any) -> np.ndarray:
+    """Return an ``anneal_schedule`` as rows of (time, s), if it is one that can be simulated."""
+    if (points := as_points(schedule)) is not None:
+        s = points[:, 1]
+        if s[0] in (0, 1) and s[-1] == 1 and s.min() >= 0 and s.max() <= 1:
+            return points
+    raise ValueError(
+        "anneal_schedule must be pairs (time, s), in which time rises from 0, and s starts at "
+        f"0 or 1, stays between them and ends at 1; not {schedule!r}"
+    )
 
 
 def flux_fields(flux_biases: Any, labels: Sequence[Hashable]) -> np.ndarray:
@@ -87,20 +130,10 @@ def flux_fields(flux_biases: Any, labels: Sequence[Hashable]) -> np.ndarray:
     return np.asarray(fluxbias_to_h(values))
 
 
-def _points(schedule: Any) -> np.ndarray:
-    try:
-        points = np.array(schedule, dtype=np.float64)
-        times, s = points.T
-        rising = times[0] == 0 and (np.diff(times) > 0).all() and 0 < times[-1] < np.inf
-        sound = points.ndim == 2 and rising and s[0] in (0, 1) and s[-1] == 1
-    except (TypeError, ValueError, IndexError):
-        sound = False
-    if not (sound and ((s >= 0) & (s <= 1)).all()):
-        raise ValueError(
-            "anneal_schedule must be pairs (time, s), in which time rises from 0, and s starts at "
-            f"0 or 1, stays between them and ends at 1; not {schedule!r}"
-        )
-    return points
+def _after_each_sweep(points: np.ndarray, num_sweeps: int) -> np.ndarray:
+    """Return the values of a piecewise linear schedule that is stretched over `num_sweeps`."""
+    times, values = points.T
+    return np.interp(np.arange(1, num_sweeps + 1) / num_sweeps, times / times[-1], values)
 
 
 def _spins(state: Any, labels: Sequence[Hashable]) -> np.ndarray:

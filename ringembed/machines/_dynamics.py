@@ -1,33 +1,45 @@
 """The ways in which a simulated machine anneals the model that it was programmed with."""
 
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-import dimod
 import numpy as np
 
 from ringembed.annealing._beta_range import default_beta_range
 from ringembed.annealing._lattice import Lattice
 from ringembed.annealing._sampler import HeatBathSampler, PairFlipSampler
+from ringembed.annealing._schedule import make_schedule
 from ringembed.core._model import Model
-from ringembed.machines._controls import Course
+from ringembed.machines._controls import AnnealSchedule
 from ringembed.machines._limits import Limits
 
 THERMAL_SAMPLERS = {"thermal": HeatBathSampler, "pairs": PairFlipSampler}
 DYNAMICS = (*THERMAL_SAMPLERS, "path_integral", "rotor")
 
-_TRANSVERSE = 2.0
-"""The transverse field at the start of a quantum anneal, as a multiple of the largest coupling."""
+_BETA_PARAMETERS = ("beta_range", "beta_schedule", "beta_schedule_type")
+THERMAL_PARAMETERS = (*_BETA_PARAMETERS, "proposal_acceptance_criteria", "randomize_order")
+"""The parameters of :class:`HeatBathSampler` that a machine with thermal dynamics takes too."""
 
-_COLD, _COLDEST = 16, 1000
-"""Beta x the largest coupling: of a quantum anneal with no temperature given, and at the most."""
+_TRANSVERSE_FIELD = 2.0
+"""The transverse field at the start of a quantum anneal, over the largest coupling. Assumed."""
+
+_DEFAULT_BETA = 16
+"""Beta x the largest coupling in a quantum anneal with no temperature: cold enough to freeze."""
+
+_MAX_BETA = 1000
+"""The most beta x the largest coupling for a path integral, whose work grows in proportion."""
+
+_HALF_TURN = 128
+"""The angle of a rotor that points down. Ocean counts 256 steps to a turn, from straight up."""
 
 
 def check(dynamics: Any, limits: Limits) -> None:
     """Refuse `dynamics` that are unknown, or that cannot be run within `limits`."""
     if not isinstance(dynamics, str) or dynamics not in DYNAMICS:
         raise ValueError(f"unknown dynamics {dynamics!r}: choose one of {DYNAMICS}")
-    least = limits.coupling_range[1] / _COLDEST
+    least = limits.coupling_range[1] / _MAX_BETA
     if dynamics not in THERMAL_SAMPLERS and least == np.inf:
         raise ValueError(f"{dynamics} dynamics need a finite j_range, to set the transverse field")
     if dynamics == "path_integral" and 0 < limits.final_temperature < least:
@@ -37,91 +49,133 @@ def check(dynamics: Any, limits: Limits) -> None:
         )
 
 
-def anneal(
-    dynamics: str,
-    model: Model,
-    limits: Limits,
-    course: Course,
-    num_reads: int,
-    rng: np.random.Generator,
-    **thermal: Any,
-) -> np.ndarray:
-    """Return the spins of each read. The `thermal` parameters are :class:`HeatBathSampler`'s."""
-    if not len(model):
-        return np.empty((num_reads, 0), dtype=np.int8)
+@dataclass(frozen=True, eq=False)
+class Anneal:
+    """One call of a programmed machine.
 
-    def run(count: int, start: np.ndarray | None) -> np.ndarray:
-        # To Ocean's path integral, a seed of zero is no seed.
-        reads: dict[str, Any] = {"num_reads": count, "seed": int(rng.integers(2**31)) or 1}
-        if start is not None:
-            reads["initial_states"] = np.tile(start, (count, 1)), range(len(model))
-        if dynamics in THERMAL_SAMPLERS:
-            return _thermal(dynamics, model, limits, course, **reads, **thermal)
-        return _quantum(dynamics, model, limits, course, **reads)
-
-    if not course.chained:
-        return run(num_reads, course.start)
-    states = [course.start]
-    for _ in range(num_reads):
-        states.append(run(1, states[-1])[0])
-    return np.array(states[1:])
-
-
-def _thermal(
-    dynamics: str, model: Model, limits: Limits, course: Course, **parameters: Any
-) -> np.ndarray:
-    """Return spins cooled from where `model` melts, at s = 0, to the final temperature."""
-    given = {name for name, value in parameters.items() if value is not None}
-    if course.points is not None:
-        for name in sorted(given & {"beta_range", "beta_schedule", "beta_schedule_type"}):
-            raise ValueError(f"give anneal_schedule or {name}, not both")
-        hot, cold = _beta_range(model, limits)
-        betas = hot * (cold / hot) ** course.fractions()
-        parameters |= {"beta_schedule_type": "custom", "beta_schedule": betas}
-    elif limits.final_temperature and given.isdisjoint(["beta_range", "beta_schedule"]):
-        parameters["beta_range"] = _beta_range(model, limits)
-    sampleset = THERMAL_SAMPLERS[dynamics]().sample(
-        _indexed(model), num_sweeps=course.num_sweeps, **parameters
-    )
-    return sampleset.record.sample
-
-
-def _beta_range(model: Model, limits: Limits) -> list[float]:
-    if not limits.final_temperature:
-        return default_beta_range(Lattice(model))
-    spread = np.sqrt(model.sum_by_variable(model.quadratic**2).max(initial=0))
-    return [1 / max(spread, 2 * limits.final_temperature), 1 / limits.final_temperature]
-
-
-def _quantum(
-    dynamics: str, model: Model, limits: Limits, course: Course, **parameters: Any
-) -> np.ndarray:
-    """Return spins at the end of an anneal in which a transverse field gives way to `model`.
-
-    The temperature is the final one throughout. Left to their own schedules, Ocean's samplers have
-    no transverse field, and so are classical.
+    Attributes:
+        model: The Ising model that the machine holds, errors included.
+        flux_fields: Further fields, on which the schedule's gain does not act.
+        rng: Gives the seeds of the samplers.
     """
-    from dwave.samplers import PathIntegralAnnealingSampler, RotorModelAnnealingSampler
 
-    largest = limits.coupling_range[1]
-    beta = 1 / (limits.final_temperature or largest / _COLD)
-    s = course.fractions()
-    parameters |= {
-        "beta_schedule_type": "custom",
-        "Hp_field": beta * s**2,
-        "Hd_field": beta * _TRANSVERSE * largest * (1 - s) ** 2,
-    }
-    if dynamics == "path_integral":
-        return PathIntegralAnnealingSampler().sample(_indexed(model), **parameters).record.sample
+    model: Model
+    flux_fields: np.ndarray
+    limits: Limits
+    schedule: AnnealSchedule
+    rng: np.random.Generator
 
-    # Ocean draws each spin at random by its rotor's angle, which would flip one in twenty of even
-    # the firmly held. The spin is the side to which the rotor points, and a draw only on a tie.
-    rotors = RotorModelAnnealingSampler().sample(
-        _indexed(model), project_states=(False, False), **parameters
-    )
-    from_down = abs(rotors.info["rotor_states"].astype(np.int16) - 128)  # A turn has 256 steps.
-    return np.where(from_down == 64, rotors.record.sample, np.sign(from_down - 64)).astype(np.int8)
+    def spins(self, dynamics: str, num_reads: int, **thermal: Any) -> np.ndarray:
+        """Return the spins of each read. `thermal` has parameters of :class:`HeatBathSampler`."""
+        if not len(self.model):
+            return np.empty((num_reads, 0), dtype=np.int8)
+        run: Callable[[int, np.ndarray | None], np.ndarray]
+        if dynamics in THERMAL_SAMPLERS:
+            betas = self._betas(
+                {name: thermal.pop(name) for name in thermal.keys() & _BETA_PARAMETERS}
+            )
+            run = partial(self._thermal, THERMAL_SAMPLERS[dynamics](), betas, thermal)
+        else:
+            run = self._rotors if dynamics == "rotor" else self._path_integral
 
+        start = self.schedule.initial_spins
+        if start is None:
+            return run(num_reads, None)
+        if not self.schedule.chained:
+            return run(num_reads, np.tile(start, (num_reads, 1)))
+        reads = [start[np.newaxis]]
+        for _ in range(num_reads):
+            reads.append(run(1, reads[-1]))
+        return np.concatenate(reads[1:])
 
-def _indexed(model: Model) -> dimod.BQM:
-    return replace(model, labels=range(len(model))).to_bqm()
+    def _stages(self, num_sweeps: int, num_reads: int) -> Iterator[tuple[slice, dict[str, Any]]]:
+        """Yield each run of sweeps in which the fields stay the same, and a sampler's arguments."""
+        for sweeps, gain in self.schedule.gain_steps(num_sweeps):
+            fields = gain * self.model.linear + self.flux_fields
+            yield (
+                sweeps,
+                {
+                    "bqm": replace(self.model, labels=range(len(fields)), linear=fields).to_bqm(),
+                    "num_reads": num_reads,
+                    "beta_schedule_type": "custom",
+                    "seed": int(self.rng.integers(2**31))
+                    or 1,  # Ocean's path integral ignores a zero.
+                },
+            )
+
+    def _betas(self, given: dict[str, Any]) -> np.ndarray:
+        """Return the beta of each sweep: by default from where the model melts to the final one."""
+        if self.schedule.points is None:
+            return make_schedule(
+                given.get("beta_schedule_type", "geometric"),
+                given.get("beta_range"),
+                given.get("beta_schedule"),
+                self.schedule.num_sweeps,
+                sweeps_per_beta=1,
+                default_range=self._beta_range,
+            ).betas
+        if given:
+            raise ValueError(f"give anneal_schedule or {min(given)}, not both")
+        hot, cold = self._beta_range()
+        return hot * (cold / hot) ** self.schedule.fractions()
+
+    def _beta_range(self) -> list[float]:
+        model, temperature = self.model, self.limits.final_temperature
+        if not temperature:
+            return default_beta_range(
+                Lattice(replace(model, linear=model.linear + self.flux_fields))
+            )
+        largest_rms_field = np.sqrt(model.sum_by_variable(model.quadratic**2).max(initial=0))
+        return [1 / max(largest_rms_field, 2 * temperature), 1 / temperature]
+
+    def _thermal(
+        self,
+        sampler: HeatBathSampler,
+        betas: np.ndarray,
+        parameters: dict[str, Any],
+        num_reads: int,
+        spins: Any,
+    ) -> np.ndarray:
+        for sweeps, arguments in self._stages(len(betas), num_reads):
+            spins = sampler.sample(
+                **arguments, **parameters, beta_schedule=betas[sweeps], initial_states=spins
+            ).record.sample
+        return spins
+
+    def _quantum_stages(self, num_reads: int) -> Iterator[dict[str, Any]]:
+        """Yield Ocean's arguments for an anneal in which a transverse field gives way to the model.
+
+        The temperature is the final one throughout. Left to their own schedules, Ocean's samplers
+        have no transverse field, and so are classical.
+        """
+        largest = self.limits.coupling_range[1]
+        beta = 1 / (self.limits.final_temperature or largest / _DEFAULT_BETA)
+        s = self.schedule.fractions()
+        for sweeps, arguments in self._stages(len(s), num_reads):
+            yield arguments | {
+                "Hp_field": beta * s[sweeps] ** 2,
+                "Hd_field": beta * _TRANSVERSE_FIELD * largest * (1 - s[sweeps]) ** 2,
+            }
+
+    def _path_integral(self, num_reads: int, spins: Any) -> np.ndarray:
+        from dwave.samplers import PathIntegralAnnealingSampler
+
+        # Each step of a gain starts from the spins at one imaginary time. Handing over whole
+        # paths, through ``breaks_in``, crashes the interpreter in dwave-samplers.
+        for arguments in self._quantum_stages(num_reads):
+            sampleset = PathIntegralAnnealingSampler().sample(**arguments, initial_states=spins)
+            spins = sampleset.record.sample
+        return spins
+
+    def _rotors(self, num_reads: int, state: Any) -> np.ndarray:
+        from dwave.samplers import RotorModelAnnealingSampler
+
+        for arguments in self._quantum_stages(num_reads):
+            sampleset = RotorModelAnnealingSampler().sample(
+                **arguments, initial_states=state, project_states=(False, False)
+            )
+            state = sampleset.info["rotor_states"]
+        # Ocean draws each spin at random by its rotor's angle, which would flip one in twenty of
+        # even the firmly held. The spin is the side to which the rotor points, and a draw on a tie.
+        side = np.sign(abs(state.astype(np.int16) - _HALF_TURN) - _HALF_TURN // 2)
+        return np.where(side, side, sampleset.record.sample).astype(np.int8)

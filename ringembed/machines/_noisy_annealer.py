@@ -1,5 +1,6 @@
 """A sampler with a machine's limits but without its graph."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,25 +11,19 @@ from ringembed.core import _checks
 from ringembed.core._model import Model
 from ringembed.embedding._transforms import energies_of, values_of
 from ringembed.machines import _dynamics
-from ringembed.machines._controls import COURSE_PARAMETERS, Course, flux_fields
+from ringembed.machines._controls import SCHEDULE_PARAMETERS, AnnealSchedule, flux_fields
 from ringembed.machines._limits import Limits
+from ringembed.machines._qpu_rules import auto_scales
 from ringembed.machines._scaling import divisor, violation
 
 D_WAVE_FAMILIES = ("chimera", "pegasus", "zephyr")
-
-_THERMAL_PARAMETERS = (
-    "beta_range",
-    "beta_schedule",
-    "beta_schedule_type",
-    "proposal_acceptance_criteria",
-    "randomize_order",
-)
 
 
 class NoisyAnnealer(dimod.Sampler):
     """Scales, rounds and disturbs any model as a machine with `limits` would, and anneals it.
 
-    It costs nothing to make, so it serves pilot runs as well as :class:`SimulatedMachine`.
+    It costs nothing to make, so it serves pilot runs as well as :class:`SimulatedMachine`. Unlike
+    that, it never warns of a QPU's rules, and by default leaves its reads in the order of making.
     """
 
     parameters: dict[str, list[str]] = None  # type: ignore[assignment]
@@ -37,14 +32,16 @@ class NoisyAnnealer(dimod.Sampler):
     properties: dict[str, Any] = None  # type: ignore[assignment]
     """The limits, under D-Wave's names where it has them, and the ``dynamics``."""
 
+    _best_read_first = False
+
     def __init__(self, limits: Limits, dynamics: str = "thermal") -> None:
         _dynamics.check(dynamics, limits)
         self.properties = {**limits.properties(), "dynamics": dynamics}
         names = ["num_reads", "num_sweeps", "auto_scale", "answer_mode", "seed", "num_threads"]
-        names += _THERMAL_PARAMETERS if dynamics in _dynamics.THERMAL_SAMPLERS else ()
+        names += _dynamics.THERMAL_PARAMETERS if dynamics in _dynamics.THERMAL_SAMPLERS else ()
         if limits.topology.get("type") in D_WAVE_FAMILIES and not limits.integer_biases:
             names.append("flux_biases")
-        self.parameters = {name: [] for name in [*names, *COURSE_PARAMETERS, "label"]}
+        self.parameters = {name: [] for name in [*names, *SCHEDULE_PARAMETERS, "label"]}
 
     def sample(
         self,
@@ -52,8 +49,8 @@ class NoisyAnnealer(dimod.Sampler):
         *,
         num_reads: int | None = None,
         num_sweeps: int | None = None,
-        auto_scale: bool = True,
-        answer_mode: str = "raw",
+        auto_scale: bool | None = None,
+        answer_mode: str | None = None,
         seed: int | None = None,
         num_threads: int | None = None,
         label: str | None = None,
@@ -68,17 +65,19 @@ class NoisyAnnealer(dimod.Sampler):
                 ``annealing_time`` or ``anneal_schedule``.
             auto_scale: Scale the model, up or down, until it just fits the ranges. A machine of
                 whole numbers then rounds it; it leaves alone a model that it can take as it is.
-            answer_mode: ``"raw"`` for a row for each read, ``"histogram"`` for a row for each
-                state, sorted by energy.
+                On by default, except that with ``flux_biases`` a model that fits is not scaled.
+            answer_mode: ``"raw"`` for a row for each read, in the order of making, or
+                ``"histogram"`` for a row for each state, sorted by energy. By default a machine
+                gives a row for each read, sorted by energy unless ``reinitialize_state=False``.
             seed: Fixes the noise and the samples.
-            num_threads: For thermal dynamics; the others run on one.
+            num_threads: For ``"thermal"`` and ``"pairs"`` dynamics; the others run on one.
             label: Returned as ``info["problem_label"]``.
-            **parameters: D-Wave's ``annealing_time``, ``anneal_schedule``, ``initial_state`` and
-                ``reinitialize_state``, and on D-Wave's graphs ``flux_biases``. For thermal
-                dynamics, ``beta_range``, ``beta_schedule``, ``beta_schedule_type``,
-                ``proposal_acceptance_criteria`` and ``randomize_order``, as for
-                :class:`HeatBathSampler` but in the machine's units. Others are ignored, with a
-                ``dimod.exceptions.SamplerUnknownArgWarning``.
+            **parameters: D-Wave's ``annealing_time``, ``anneal_schedule``, ``h_gain_schedule``,
+                ``initial_state`` and ``reinitialize_state``, and on D-Wave's graphs
+                ``flux_biases``. For ``"thermal"`` and ``"pairs"`` dynamics, ``beta_range``,
+                ``beta_schedule``, ``beta_schedule_type``, ``proposal_acceptance_criteria`` and
+                ``randomize_order``, as for :class:`HeatBathSampler` but in the machine's units.
+                Others are ignored, with a ``dimod.exceptions.SamplerUnknownArgWarning``.
 
         Returns:
             Samples with the energies of `bqm`. ``info["divisor"]`` is what it was divided by. With
@@ -86,31 +85,40 @@ class NoisyAnnealer(dimod.Sampler):
             time for the call, in microseconds.
 
         Raises:
-            ValueError: ``auto_scale`` is off and the model does not fit, or an argument is invalid.
+            ValueError: An argument is invalid, or the model does not fit with ``auto_scale=False``.
         """
         known = self.remove_unknown_kwargs(**parameters)
         given = {name: value for name, value in known.items() if value is not None}
         num_reads = _checks.integer("num_reads", 1 if num_reads is None else num_reads)
-        if answer_mode not in ("raw", "histogram"):
+        if answer_mode not in (None, "raw", "histogram"):
             raise ValueError(f"answer_mode must be 'raw' or 'histogram', not {answer_mode!r}")
-        if not isinstance(auto_scale, bool | np.bool_):
+        if not isinstance(auto_scale, bool | np.bool_ | None):
             raise TypeError(f"auto_scale must be True or False, not {auto_scale!r}")
         rng = np.random.default_rng(_checks.seed(seed))
-        limits, dynamics = Limits.from_properties(self.properties), self.properties["dynamics"]
-        model = self._read(bqm)
+        limits = Limits.from_properties(self.properties)
+        model = self._model_of(bqm)
+        ising = model.to_spin()
         _checks.reads_within_limit(num_reads, len(model))
-        steering = {name: given.pop(name) for name in COURSE_PARAMETERS if name in given}
-        course = Course.read(model.labels, num_sweeps, **steering)
+        schedule = AnnealSchedule.from_parameters(
+            model.labels, num_sweeps, **_among(SCHEDULE_PARAMETERS, given)
+        )
+        flux = np.zeros(len(model))
+        if "flux_biases" in given:  # They are neither scaled nor bound by h_range.
+            flux = flux_fields(given["flux_biases"], model.labels) * limits.coupling_range[1]
         time = limits.access_time(
-            len(model), {"num_reads": num_reads, "annealing_time": course.time}
+            len(model), {"num_reads": num_reads, **schedule.timing_parameters()}
         )
 
-        held, divided_by = programmed(model.to_spin(), limits, auto_scale, rng)
-        if "flux_biases" in given:  # They are neither scaled nor bound by h_range.
-            flux = flux_fields(given.pop("flux_biases"), model.labels) * limits.coupling_range[1]
-            held = replace(held, linear=held.linear + flux)
-        spins = _dynamics.anneal(
-            dynamics, held, limits, course, num_reads, rng, num_threads=num_threads, **given
+        call = {**given, "num_reads": num_reads, "auto_scale": auto_scale, "label": label}
+        # Where only flux_biases turn scaling off, a model that does not fit is still scaled.
+        scaled = auto_scales(call) or (auto_scale is None and violation(ising, limits) is not None)
+        held, divided_by = programmed(ising, limits, scaled, rng)
+        self._warn_of_qpu_rules(ising, limits, call, time)
+        spins = _dynamics.Anneal(held, flux, limits, schedule, rng).spins(
+            self.properties["dynamics"],
+            num_reads,
+            num_threads=num_threads,
+            **_among(_dynamics.THERMAL_PARAMETERS, given),
         )
 
         info: dict[str, Any] = {"divisor": divided_by}
@@ -119,14 +127,27 @@ class NoisyAnnealer(dimod.Sampler):
         if label is not None:
             info["problem_label"] = label
         up = spins > 0
+        energies = energies_of(model, up)
+        if answer_mode is None and self._best_read_first and not schedule.chained:
+            order = np.argsort(energies, kind="stable")
+            up, energies = up[order], energies[order]
         samples = values_of(up, model.vartype), model.labels
         sampleset = dimod.SampleSet.from_samples(
-            samples, model.vartype, energies_of(model, up), info=info, sort_labels=False
+            samples, model.vartype, energies, info=info, sort_labels=False
         )
-        return sampleset if answer_mode == "raw" else sampleset.aggregate().slice(None)
+        return sampleset.aggregate().slice(None) if answer_mode == "histogram" else sampleset
 
-    def _read(self, bqm: dimod.BQM) -> Model:
+    def _model_of(self, bqm: dimod.BQM) -> Model:
         return Model.from_bqm(bqm)
+
+    def _warn_of_qpu_rules(
+        self, ising: Model, limits: Limits, call: Mapping[str, Any], access_time: float | None
+    ) -> None:
+        """Do nothing: a pilot run is no QPU's call. :class:`SimulatedMachine` warns here."""
+
+
+def _among(names: Iterable[str], given: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: given[name] for name in names if name in given}
 
 
 def programmed(

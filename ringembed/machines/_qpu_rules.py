@@ -33,6 +33,10 @@ CALL_LIMITS = (
 )
 """The properties that limit a call's parameters."""
 
+UNPAIRED_REVERSE_ANNEAL = (
+    "a reverse anneal needs both an initial_state and an anneal_schedule that starts at s = 1"
+)
+
 _MAX_LABEL_LENGTH = 1024
 """The characters in a problem's label, as D-Wave documents it."""
 
@@ -101,6 +105,14 @@ def as_points(schedule: Any) -> np.ndarray | None:
     return points if points[0, 0] == 0 and (np.diff(points[:, 0]) > 0).all() else None
 
 
+def not_a_schedule(name: str, value_name: str, schedule: Any) -> str:
+    """Say what is wrong with the parameter `name`, of which :func:`as_points` made nothing."""
+    return (
+        f"{name} must be two or more pairs (time, {value_name}) in which time rises from 0, "
+        f"not {schedule!r}"
+    )
+
+
 def _without_none(values: _Values) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
@@ -142,7 +154,7 @@ def _combination_faults(given: _Values) -> Iterator[str]:
         yield "give annealing_time or anneal_schedule, not both"
     points = as_points(given.get("anneal_schedule"))
     if points is None and "anneal_schedule" in given:
-        yield _malformed("anneal_schedule", "s", given["anneal_schedule"])
+        yield not_a_schedule("anneal_schedule", "s", given["anneal_schedule"])
     if given.get("fast_anneal"):
         for name in "h_gain_schedule", "initial_state":
             if name in given:
@@ -153,10 +165,7 @@ def _combination_faults(given: _Values) -> Iterator[str]:
     if given.keys().isdisjoint(["initial_states", "anneal_schedules"]):
         reverse = points is not None and points[0, 1] == 1
         if reverse != ("initial_state" in given):
-            yield (
-                "a reverse anneal needs both an initial_state and an anneal_schedule that starts "
-                "at s = 1"
-            )
+            yield UNPAIRED_REVERSE_ANNEAL
 
 
 def _format_faults(stated: _Values, given: _Values) -> Iterator[str]:
@@ -184,13 +193,6 @@ def _label_faults(label: Any) -> Iterator[str]:
         yield f"label has {len(label)} characters, but must have 1 to {_MAX_LABEL_LENGTH}"
     elif len(label.encode("cp1252", "ignore")) < len(label):
         yield f"label must have only Windows-1252 characters, not {label!r}"
-
-
-def _malformed(name: str, value_name: str, schedule: Any) -> str:
-    return (
-        f"{name} must be two or more pairs (time, {value_name}) in which time rises from 0, "
-        f"not {schedule!r}"
-    )
 
 
 def _anneal_schedule_faults(stated: _Values, schedule: Any, time_range: str) -> Iterator[str]:
@@ -228,7 +230,7 @@ def _h_gain_faults(stated: _Values, given: _Values) -> Iterator[str]:
     if "h_gain_schedule_range" not in stated and "max_h_gain_schedule_points" not in stated:
         return
     if (points := as_points(given["h_gain_schedule"])) is None:
-        yield _malformed("h_gain_schedule", "gain", given["h_gain_schedule"])
+        yield not_a_schedule("h_gain_schedule", "gain", given["h_gain_schedule"])
         return
     if len(points) > (most := stated.get("max_h_gain_schedule_points", math.inf)):
         yield f"h_gain_schedule has {len(points)} points, but max_h_gain_schedule_points is {most}"

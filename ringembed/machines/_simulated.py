@@ -1,16 +1,17 @@
 """A structured sampler with the graph and the limits of a real machine."""
 
+import copy
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Self
 
 import dimod
 import networkx as nx
-import numpy as np
 from dimod.exceptions import BinaryQuadraticModelStructureError
 
 from ringembed.core import _checks
 from ringembed.core._model import Model
+from ringembed.machines._controls import anneal_points
 from ringembed.machines._limits import (
     DISTURBANCES,
     NAMES,
@@ -20,13 +21,19 @@ from ringembed.machines._limits import (
 )
 from ringembed.machines._noisy_annealer import D_WAVE_FAMILIES, NoisyAnnealer
 from ringembed.machines._presets import PRESETS
+from ringembed.machines._qpu_rules import CALL_LIMITS
+from ringembed.machines._qpu_warnings import objections, warn
+from ringembed.machines._working_graph import working_graph
 from ringembed.targets._names import Edge, graph_of
-from ringembed.targets._topologies import Topology, smallest_size
+from ringembed.targets._topologies import smallest_size
 
 _OVERRIDABLE = tuple(name for name in NAMES if name != "topology")
-_MOST_BITS = 32
-_WIDEST = 1e12
-"""How far noise and temperature may be from the largest coupling, as a factor."""
+
+_MAX_BITS = 32
+"""The widest whole biases. Sums of them are still exact in float64."""
+
+_MAX_FACTOR = 1e12
+"""How far noise and temperature may be from the largest coupling: far short of any overflow."""
 
 
 class SimulatedMachine(NoisyAnnealer, dimod.Structured):
@@ -34,13 +41,15 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
 
     It shows what embedding and scaling will cost a problem. It is no prediction of what the real
     machine will return; the manual says which of its figures are published and which are assumed.
+    Where a QPU would refuse a call that can be simulated, the machine warns and runs it.
 
     Args:
         kind: ``"advantage"`` (Pegasus), ``"advantage2"`` (Zephyr) or ``"cmos"`` (a King's graph
             with biases of four bits).
         size: The size of the graph, in place of 16, 12 or 384.
-        dead_fraction: The share of the qubits that do not work.
-        seed: Chooses the dead qubits. The seed of :meth:`sample` fixes all else.
+        dead_fraction: The share of the qubits that do not work. Unless it is zero, the preset's
+            share of the remaining couplers do not work either.
+        seed: Chooses the dead qubits and couplers. The seed of :meth:`sample` fixes all else.
         dynamics: ``"thermal"``, ``"pairs"`` (thermal, but coupled qubits also flip together),
             ``"path_integral"`` or ``"rotor"``.
         bits: Make all biases whole numbers of so many bits, the sign included: 4 is -7 to 7.
@@ -60,6 +69,12 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
     edgelist: list[Edge] = None  # type: ignore[assignment]
     """The working couplers."""
 
+    _retired_couplers: Sequence[Edge] = ()
+    """Dead couplers that the preset listed in earlier releases. Saved embeddings may use them, so
+    they still work, with a warning. Machines that those releases pickled get this default."""
+
+    _best_read_first = True
+
     def __init__(
         self,
         kind: str,
@@ -76,22 +91,26 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
                 f"unknown machine {kind!r}: choose one of {tuple(PRESETS)}, or copy a sampler "
                 "with SimulatedMachine.like"
             )
-        topology, usually_dead, usual = PRESETS[kind]
+        preset = PRESETS[kind]
+        topology = preset.topology
         if size is not None:
             least = smallest_size(topology.family)
             topology = topology._replace(size=_checks.integer("size", size, least))
-        dead = usually_dead if dead_fraction is None else dead_fraction
+        dead = preset.dead_qubits if dead_fraction is None else dead_fraction
         if _checks.non_negative("dead_fraction", dead) >= 1:
             raise ValueError(f"dead_fraction must be below 1, not {dead}")
-        rng = np.random.default_rng(_checks.seed(seed))
+        seed = _checks.seed(seed)
         m = topology.size
         shape = {"pegasus": [m], "zephyr": [m, 4], "kings": [m, m]}[topology.family]
-        stated = {**usual, "topology": {"type": topology.family, "shape": shape}}
+        stated = {**preset.limits, "topology": {"type": topology.family, "shape": shape}}
         super().__init__(_overridden(Limits.from_properties(stated), bits, limits), dynamics)
 
         # Pegasus numbers some qubits that it does not have.
         numbered = 24 * m * (m - 1) if topology.family == "pegasus" else topology.num_qubits
-        self._wire(kind, numbered, *_working(topology, dead, rng))
+        graph = working_graph(topology, float(dead), preset.dead_couplers, seed)
+        self._set_graph(kind, numbered, list(graph.qubits), list(graph.couplers))
+        self._retired_couplers = list(graph.dead_couplers)
+        self._copy_call_limits(preset.call_limits)
 
     @classmethod
     def like(
@@ -124,7 +143,9 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
             "simulated "
         )
         numbered = source.properties.get("num_qubits", len(nodes))
-        machine._wire(name, numbered, list(nodes), [(p, q) for p, q in edges])
+        machine._set_graph(name, numbered, list(nodes), [(p, q) for p, q in edges])
+        machine._retired_couplers = list(getattr(source, "_retired_couplers", ()))
+        machine._copy_call_limits(source.properties)
         return machine
 
     def __repr__(self) -> str:
@@ -141,6 +162,22 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
             h = {q: bias for q, bias in enumerate(h) if bias}
         return super().sample_ising(h, J, **parameters)
 
+    def validate_anneal_schedule(self, anneal_schedule: Any) -> None:
+        """Raise an error for a schedule that the real machine would refuse.
+
+        This is ``DWaveSampler``'s check. Of a machine that states no ``annealing_time_range``, such
+        as ``"cmos"``, it asks only that the schedule can be simulated.
+
+        Raises:
+            TypeError: The schedule is not a list.
+            ValueError: It has the wrong shape, or is too long, too steep or has too many points.
+        """
+        if self.properties.keys() >= {"annealing_time_range", "max_anneal_schedule_points"}:
+            from dwave.system import DWaveSampler  # Slow to load.
+
+            DWaveSampler.validate_anneal_schedule(self, anneal_schedule)
+        anneal_points(anneal_schedule)
+
     def to_networkx_graph(self) -> nx.Graph:
         """Return the working graph, with the attributes by which Ocean's tools know its family."""
         topology = self.properties.get("topology", {})
@@ -151,7 +188,9 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
 
         return qpu_graph(topology["type"], topology["shape"], self.nodelist, self.edgelist)
 
-    def _wire(self, name: str, numbered: int, nodes: list[Hashable], edges: list[Edge]) -> None:
+    def _set_graph(
+        self, name: str, numbered: int, nodes: list[Hashable], edges: list[Edge]
+    ) -> None:
         self.nodelist, self.edgelist = nodes, edges
         self.properties |= {
             "chip_id": f"simulated {name}",
@@ -161,18 +200,41 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
             "supported_problem_types": ["ising", "qubo"],
         }
 
-    def _read(self, bqm: dimod.BQM) -> Model:
-        model = super()._read(bqm)
+    def _copy_call_limits(self, properties: Mapping[str, Any]) -> None:
+        for name in *CALL_LIMITS, "default_annealing_time":
+            if properties.get(name) is not None:
+                self.properties[name] = copy.deepcopy(properties[name])
+
+    def _warn_of_qpu_rules(
+        self, ising: Model, limits: Limits, call: Mapping[str, Any], access_time: float | None
+    ) -> None:
+        for objection in objections(self.properties, limits, ising, call, access_time):
+            warn(objection)
+
+    def _model_of(self, bqm: dimod.BQM) -> Model:
+        """Read `bqm`, which must lie on the working graph."""
+        model = super()._model_of(bqm)
         labels, adjacency = model.labels, self.adjacency
         advice = "; an EmbeddingComposite maps a problem to those that it has"
         for q in labels:
             if q not in adjacency:
                 raise BinaryQuadraticModelStructureError(f"the machine has no qubit {q!r}{advice}")
-        for k, (p, q) in enumerate(model.edges.T.tolist()):
-            if labels[q] not in adjacency[labels[p]]:
-                raise BinaryQuadraticModelStructureError(
-                    f"the machine has no coupler {model.pair(k)!r}{advice}"
-                )
+        unlisted = [
+            model.pair(k)
+            for k, (p, q) in enumerate(model.edges.T.tolist())
+            if labels[q] not in adjacency[labels[p]]
+        ]
+        if unlisted:
+            retired = set(map(frozenset, self._retired_couplers))
+            for pair in unlisted:
+                if frozenset(pair) not in retired:
+                    raise BinaryQuadraticModelStructureError(
+                        f"the machine has no coupler {pair!r}{advice}"
+                    )
+            warn(
+                f"the coupler {unlisted[0]!r} is dead. The preset listed it in earlier releases; "
+                "find a new embedding to avoid it"
+            )
         return model
 
 
@@ -196,8 +258,8 @@ def _overridden(usual: Limits, bits: int | None, given: Mapping[str, Any]) -> Li
             raise TypeError(f"unknown keyword {name!r}: a machine's limits are {_OVERRIDABLE}")
     stated = usual.properties()
     if bits is not None:
-        if _checks.integer("bits", bits, 2) > _MOST_BITS:
-            raise ValueError(f"bits must be at most {_MOST_BITS}, not {bits}")
+        if _checks.integer("bits", bits, 2) > _MAX_BITS:
+            raise ValueError(f"bits must be at most {_MAX_BITS}, not {bits}")
         top = 2 ** (int(bits) - 1) - 1
         for name in DISTURBANCES:  # They stay the same share of the largest coupling.
             stated[name] *= top / usual.coupling_range[1]
@@ -210,7 +272,7 @@ def _overridden(usual: Limits, bits: int | None, given: Mapping[str, Any]) -> Li
     for name, ends in ("h_range", limits.h_range), ("j_range", limits.coupling_range):
         if not all(map(math.isfinite, ends)):
             raise ValueError(f"a machine needs a finite {name}; give one, or give bits")
-    least, most = limits.coupling_range[1] / _WIDEST, limits.coupling_range[1] * _WIDEST
+    least, most = limits.coupling_range[1] / _MAX_FACTOR, limits.coupling_range[1] * _MAX_FACTOR
     for name in DISTURBANCES:
         if (value := getattr(limits, name)) and not least <= value <= most:
             raise ValueError(f"{name} must be zero, or from {least:g} to {most:g}, not {value:g}")
@@ -221,15 +283,3 @@ def _overridden(usual: Limits, bits: int | None, given: Mapping[str, Any]) -> Li
     if limits.per_group_coupling_range != UNBOUNDED and limits.topology.get("type") != "zephyr":
         raise ValueError("per_group_coupling_range needs a Zephyr graph, as no other has groups")
     return limits
-
-
-def _working(
-    topology: Topology, dead_fraction: float, rng: np.random.Generator
-) -> tuple[list[Hashable], list[Edge]]:
-    """Return the sorted qubits and couplers that are left when some qubits die at random."""
-    graph = topology.graph()
-    qubits = sorted(graph)
-    count = min(round(dead_fraction * len(qubits)), len(qubits) - 1)
-    dead = {qubits[i] for i in rng.choice(len(qubits), count, replace=False)}
-    alive = [q for q in qubits if q not in dead]
-    return alive, [(p, q) for p in alive for q in sorted(graph[p]) if p < q and q not in dead]

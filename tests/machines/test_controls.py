@@ -5,6 +5,7 @@ import dwave.system
 import numpy as np
 import pytest
 from dwave.system.temperatures import h_to_fluxbias
+from scipy import stats
 
 from ringembed import EmbeddingComposite, SimulatedMachine
 from ringembed.machines._dynamics import DYNAMICS
@@ -27,7 +28,9 @@ def trap(machine, vartype="SPIN"):
 
 
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
-@pytest.mark.parametrize("dynamics", ["thermal", "path_integral", "rotor"])
+@pytest.mark.parametrize(
+    "dynamics", ["thermal", "path_integral", "rotor"]
+)  # Pairs escape the trap.
 def test_a_reverse_anneal_forgets_its_start_only_if_it_goes_far_back(dynamics, vartype):
     machine = quiet(dynamics=dynamics, final_temperature=0.05)
     bqm, stuck = trap(machine, vartype)
@@ -59,7 +62,7 @@ def test_a_microsecond_is_fifty_sweeps(dynamics):
     bqm = dimod.generators.ran_r(1, machine.to_networkx_graph(), seed=1)
     by_time, by_sweeps = (
         machine.sample(bqm, num_reads=3, seed=1, **given)
-        for given in ({"annealing_time": 0.4}, {"num_sweeps": 20})
+        for given in ({"annealing_time": 0.6}, {"num_sweeps": 30})
     )
     assert by_time.record.sample.tolist() == by_sweeps.record.sample.tolist()
 
@@ -83,6 +86,75 @@ def test_oceans_series_of_reverse_anneals_follows_each_schedule(kind):
     solved = steps.record[steps.record.energy == -9]
     before, after = np.bincount(solved.schedule_index, solved.num_occurrences)
     assert before < 50 < 150 < after
+
+
+@pytest.mark.parametrize("dynamics", ["thermal", "pairs", "path_integral"])
+def test_free_spins_end_in_the_last_gain_times_their_field_plus_their_flux(dynamics):
+    machine = quiet(dynamics=dynamics)
+    sampleset = machine.sample_ising(
+        dict.fromkeys(machine.nodelist, 0.1),
+        {},
+        h_gain_schedule=np.array([[0, 3], [1, -2], [2, -2]]),
+        annealing_time=2,
+        flux_biases=[h_to_fluxbias(0.05)] * machine.properties["num_qubits"],
+        num_reads=100,
+        seed=1,
+    )
+    assert sampleset.record.sample.mean() == pytest.approx(np.tanh(0.15 / 0.2), abs=0.04)
+
+
+@pytest.mark.parametrize("dynamics", ["thermal", "path_integral", "rotor"])
+@pytest.mark.parametrize("gain", [3, -3])
+def test_an_early_gain_leaves_its_mark_on_spins_that_freeze(dynamics, gain):
+    machine = quiet(dynamics=dynamics, final_temperature=0.05)
+    schedule = [[0, gain], [8, gain], [9, 0], [10, 0]]
+    sampleset = machine.sample(
+        trap(machine)[0], h_gain_schedule=schedule, annealing_time=10, num_reads=20, seed=1
+    )
+    assert sampleset.record.sample.mean() == pytest.approx(-np.sign(gain), abs=0.2)
+
+
+@pytest.mark.parametrize("dynamics", DYNAMICS)
+def test_the_steps_of_a_gain_do_not_disturb_a_model_without_fields(dynamics):
+    machine = quiet(dynamics=dynamics)
+    bqm = dimod.generators.ran_r(1, machine.to_networkx_graph(), seed=1)
+    plain, stepped = (
+        machine.sample(bqm, annealing_time=0.6, num_reads=80, seed=1, **given).record.energy
+        for given in ({}, {"h_gain_schedule": [[0, 0], [0.6, 1]]})
+    )
+    assert stats.ttest_ind(plain, stepped).pvalue > 1e-3
+
+
+def test_schedules_are_validated_as_by_a_qpu():
+    machine, cmos = quiet(), SimulatedMachine("cmos", size=2)
+    steep = [[0, 1], [0.1, 0], [9, 1]]
+    machine.validate_anneal_schedule([[0, 1], [0.5, 0.5], [1, 1]])  # dwave-hybrid's default.
+    cmos.validate_anneal_schedule(steep)
+    for sampler, schedule, message in [
+        (machine, steep, "slope"),
+        (machine, [[0, 0], [2001, 1]], "longer than"),
+        (machine, [[1, 0], [2, 1]], "time rises from 0"),
+        (cmos, [[0, 0], [1, 0.5]], "ends at 1"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            sampler.validate_anneal_schedule(schedule)
+
+
+def test_oceans_series_without_reinitialising_goes_on_from_the_last_read():
+    machine = quiet(final_temperature=2)
+    bqm, stuck = trap(machine)
+    child = dimod.TrackingComposite(machine)
+    dwave.system.ReverseAdvanceComposite(child).sample(
+        bqm,
+        anneal_schedules=[DEEP, STILL],
+        initial_state=stuck,
+        reinitialize_state=False,
+        num_reads=30,
+        seed=1,
+    )
+    raw = machine.sample(**child.inputs[0] | {"answer_mode": "raw"})
+    assert child.inputs[1]["initial_state"] == raw.samples(sorted_by=None)[29]
+    assert child.outputs[0].record.energy.tolist() != sorted(raw.record.energy)
 
 
 def test_a_flux_bias_acts_as_the_field_that_ocean_gives_for_it():
@@ -122,6 +194,7 @@ def test_oceans_ancillas_stand_in_for_fields(dynamics, field):
                 [[0, 0], [1, np.nan], [2, 1]],
             )
         ],
+        ({"h_gain_schedule": [[1, 0], [2, 1]]}, "h_gain_schedule must be two or more pairs"),
         ({"annealing_time": 0}, "annealing_time must be above zero"),
         ({"annealing_time": 1e308}, "sweeps are more than the limit"),
         ({"annealing_time": 1, "anneal_schedule": DEEP}, "not both"),

@@ -6,7 +6,6 @@ import dwave.system
 import numpy as np
 import pytest
 from dimod.exceptions import BinaryQuadraticModelStructureError, SamplerUnknownArgWarning
-from dwave.cloud.testing.mocks import qpu_problem_timing_data
 from dwave.preprocessing import ScaleComposite, SpinReversalTransformComposite
 from minorminer.busclique import find_clique_embedding
 from support import TRIANGLE, ground_energy, mock_qpu, random_bqm, structured
@@ -59,6 +58,19 @@ def test_the_presets_at_full_size(kind, working, expected):
     assert len(machine.nodelist) == working
     assert {name: machine.properties[name] for name in expected} == expected
     assert machine.edgelist == sorted(machine.edgelist)
+    fewest, most = {"advantage": (40_088, 40_279), "advantage2": (40_409, 41_515)}[kind]
+    assert fewest < len(machine.edgelist) < most  # D-Wave's counts for two chips of each kind.
+    assert machine._retired_couplers
+
+
+def test_machines_share_no_list_that_a_user_may_change():
+    first = small()
+    first.edgelist.clear()
+    first.properties["num_reads_range"][1] = 5
+    assert small().edgelist
+    assert small().properties["num_reads_range"] == [1, 10_000]
+    unseeded = [small(dead_fraction=0.5, seed=None).nodelist for _ in range(2)]
+    assert unseeded[0] != unseeded[1]
 
 
 @pytest.mark.parametrize("kind", SIZES)
@@ -69,7 +81,8 @@ def test_it_is_a_structured_sampler_that_pickles(kind):
     whole = small(kind, dead_fraction=0).to_networkx_graph()
     assert len(machine.nodelist) == 0.75 * len(whole)
     assert machine.to_networkx_graph().adj.keys() == set(machine.nodelist)
-    assert machine.adjacency == {q: set(n) for q, n in whole.subgraph(machine.nodelist).adjacency()}
+    between = sorted(tuple(sorted(edge)) for edge in whole.subgraph(machine.nodelist).edges)
+    assert sorted(machine.edgelist + machine._retired_couplers) == between
     assert small(kind, dead_fraction=0.25).nodelist == machine.nodelist
     assert small(kind, dead_fraction=0.25, seed=1).nodelist != machine.nodelist
 
@@ -169,17 +182,27 @@ def test_a_model_must_lie_on_the_graph():
         machine.sample_ising({}, {((0, 0), (0, 2)): 1})
 
 
-@pytest.mark.parametrize("size", [1, 20, 250])
-def test_access_time_is_that_of_oceans_record_of_an_advantage(size):
-    machine = small(size=4)
-    recorded = Limits(problem_timing_data=qpu_problem_timing_data("advantage"))
+def access_time(machine, size, **given):
     fields = dict.fromkeys(machine.nodelist[:size], 1)
-    for given in {}, {"annealing_time": 300}, {"anneal_schedule": [[0, 0], [9, 0.5], [90, 1]]}:
-        timing = machine.sample_ising(fields, {}, num_reads=200, num_sweeps=1, **given).info[
-            "timing"
-        ]
-        expected = recorded.access_time(size, {"num_reads": 200, **given})
-        assert timing["qpu_access_time"] == pytest.approx(expected, rel=0.005)
+    return machine.sample_ising(fields, {}, num_sweeps=1, **given).info["timing"]["qpu_access_time"]
+
+
+@pytest.mark.parametrize(("size", "readout"), [(13, 44.1), (124, 78), (199, 92), (539, 114.9)])
+def test_access_time_is_that_of_calls_recorded_on_an_advantage(size, readout):
+    """The readouts are means over recorded calls of about each size."""
+    expected = 15_883 + 1000 * (200 + 20.5 + readout)
+    for given in {"annealing_time": 200}, {"anneal_schedule": np.array([[0, 0], [200, 1]])}:
+        found = access_time(small(size=6), size, num_reads=1000, **given)
+        assert found == pytest.approx(expected, rel=0.02)
+
+
+def test_access_time_follows_the_properties_of_a_real_advantage2():
+    machine = small("advantage2", size=4)
+    for size, readout in (1, 10**1.36706), (43, 10**1.785), (500, 10**1.99055):
+        expected = 34_636.7 + 1000 * (20 + 60.57 + readout)
+        assert access_time(machine, size, num_reads=1000) == pytest.approx(expected, rel=1e-3)
+    reverse = {"anneal_schedule": [[0, 1], [20, 1]], "initial_state": [1] * 576, "num_reads": 1000}
+    assert access_time(machine, 500, **reverse) == pytest.approx(expected - 44_500, rel=1e-3)
 
 
 def test_a_list_of_fields_may_hold_zeros_for_absent_qubits():
@@ -192,6 +215,16 @@ def test_a_list_of_fields_may_hold_zeros_for_absent_qubits():
     }
     with pytest.raises(BinaryQuadraticModelStructureError, match="no qubit 0"):
         machine.sample_ising([1], {})
+
+
+def test_the_best_read_is_first_unless_answers_are_raw():
+    machine = small(final_temperature=2)
+    bqm = native(machine, 6, 0, "BINARY")
+    default, raw = (
+        machine.sample(bqm, num_reads=50, seed=1, answer_mode=mode).record for mode in (None, "raw")
+    )
+    assert default.energy.tolist() == sorted(raw.energy) != raw.energy.tolist()
+    assert sorted(default.sample.tolist()) == sorted(raw.sample.tolist())
 
 
 def test_d_waves_parameters():
@@ -267,6 +300,7 @@ def test_like_copies_the_graph_and_the_limits():
         assert machine.structure == qpu.structure
         assert Limits.of(machine) == Limits.of(qpu)
         assert machine.properties["num_qubits"] == 48
+        assert machine.properties["problem_run_duration_range"] == [0, 1e7]
     changed = SimulatedMachine.like(machine, dynamics="rotor", h_noise=0).properties
     assert (changed["dynamics"], changed["h_noise"], changed["h_range"]) == ("rotor", 0, [-6, 6])
 
@@ -313,9 +347,10 @@ def test_oceans_clique_embedder_knows_its_graph(kind):
     assert len(find_clique_embedding(12, graph, use_cache=False)) == 12
 
 
-def test_an_imitation_takes_any_labels_and_samples_as_the_machine_does():
+def test_a_noisy_annealer_takes_any_labels_and_samples_as_the_machine_does():
     machine = small("advantage2")
-    imitation, bqm = NoisyAnnealer(Limits.of(machine)), native(machine, 12, 0)
-    assert imitation.sample(bqm, num_reads=9, seed=1) == machine.sample(bqm, num_reads=9, seed=1)
-    for sampler in imitation, NoisyAnnealer(Limits()):
+    annealer, bqm = NoisyAnnealer(Limits.of(machine)), native(machine, 12, 0)
+    raw = machine.sample(bqm, num_reads=9, seed=1, answer_mode="raw")
+    assert annealer.sample(bqm, num_reads=9, seed=1) == raw
+    for sampler in annealer, NoisyAnnealer(Limits()):
         assert sampler.sample_ising({(): 0}, TRIANGLE, num_reads=9, seed=1).first.energy == -1
