@@ -7,7 +7,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from ringembed.annealing._schedule import DEFAULT_SWEEPS
 from ringembed.core import _checks
 from ringembed.machines._qpu_rules import UNPAIRED_REVERSE_ANNEAL, as_points, not_a_schedule
 
@@ -20,7 +19,7 @@ SCHEDULE_PARAMETERS = (
 )
 
 _DEFAULT_TIME = 20.0
-"""A QPU's default anneal, in microseconds. By convention only, it stands for our default sweeps."""
+"""A QPU's default anneal, in microseconds."""
 
 _GAIN_STEPS = 32
 """The steps in which a gain climbs over its range. Each costs one more start of the annealer."""
@@ -31,7 +30,8 @@ class AnnealSchedule:
     """How an anneal runs in time.
 
     Attributes:
-        num_sweeps: Its length, or None to leave that to the annealer.
+        num_sweeps: Its length, if the user gave one in sweeps or in time.
+        default_sweeps: Its length otherwise, which stands for a QPU's default anneal.
         time: The microseconds that the user gave it, if any.
         points: The corners (time, s) of the anneal fraction, or None if s rises evenly from 0 to 1.
         gain_points: The corners (time, gain) of the factor on the fields, or None if that is 1.
@@ -40,6 +40,7 @@ class AnnealSchedule:
     """
 
     num_sweeps: int | None
+    default_sweeps: int
     time: float | None
     points: np.ndarray | None
     gain_points: np.ndarray | None
@@ -51,6 +52,7 @@ class AnnealSchedule:
         cls,
         labels: Sequence[Hashable],
         num_sweeps: int | None,
+        default_sweeps: int,
         *,
         annealing_time: Any = None,
         anneal_schedule: Any = None,
@@ -67,7 +69,7 @@ class AnnealSchedule:
             if not (time := _checks.non_negative("annealing_time", annealing_time)):
                 raise ValueError("annealing_time must be above zero")
         if num_sweeps is None and time is not None:
-            num_sweeps = max(1, round(min(time / _DEFAULT_TIME * DEFAULT_SWEEPS, 2.0**62)))
+            num_sweeps = max(1, round(min(time / _DEFAULT_TIME * default_sweeps, 2.0**62)))
         if num_sweeps is not None:
             num_sweeps = _checks.integer("num_sweeps", num_sweeps)
             _checks.within_limit(num_sweeps, _checks.MAX_BETAS, "sweeps")
@@ -80,12 +82,13 @@ class AnnealSchedule:
         if reverse != (initial_state is not None):
             raise ValueError(UNPAIRED_REVERSE_ANNEAL)
         spins = _spins(initial_state, labels) if reverse else None
-        return cls(num_sweeps, time, points, gain_points, spins, reverse and not reinitialize_state)
+        chained = reverse and not reinitialize_state
+        return cls(num_sweeps, default_sweeps, time, points, gain_points, spins, chained)
 
     def fractions(self) -> np.ndarray:
         """Return the anneal fraction s at the end of each sweep."""
         points = np.array([[0, 0], [1, 1]]) if self.points is None else self.points
-        return _after_each_sweep(points, self.num_sweeps or DEFAULT_SWEEPS)
+        return _after_each_sweep(points, self.num_sweeps or self.default_sweeps)
 
     def gain_steps(self, num_sweeps: int) -> list[tuple[slice, float]]:
         """Return runs of sweeps, each with the constant gain that stands for the schedule there."""

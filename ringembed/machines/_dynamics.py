@@ -10,13 +10,17 @@ import numpy as np
 from ringembed.annealing._beta_range import default_beta_range
 from ringembed.annealing._lattice import Lattice
 from ringembed.annealing._sampler import HeatBathSampler, PairFlipSampler
-from ringembed.annealing._schedule import make_schedule
+from ringembed.annealing._schedule import DEFAULT_SWEEPS, make_schedule
 from ringembed.core._model import Model
 from ringembed.machines._controls import AnnealSchedule
 from ringembed.machines._limits import Limits
 
 THERMAL_SAMPLERS = {"thermal": HeatBathSampler, "pairs": PairFlipSampler}
 DYNAMICS = (*THERMAL_SAMPLERS, "path_integral", "rotor")
+
+SWEEPS = {**dict.fromkeys(DYNAMICS, DEFAULT_SWEEPS), "pairs": DEFAULT_SWEEPS // 10}
+"""The sweeps that stand for a QPU's default anneal. They are a convention, except that pair flips
+get a tenth: with more, they beat the chip on both data sets of ``benchmarks/replay.py``."""
 
 _BETA_PARAMETERS = ("beta_range", "beta_schedule", "beta_schedule_type")
 THERMAL_PARAMETERS = (*_BETA_PARAMETERS, "proposal_acceptance_criteria", "randomize_order")
@@ -106,11 +110,12 @@ class Anneal:
     def _betas(self, given: dict[str, Any]) -> np.ndarray:
         """Return the beta of each sweep: by default from where the model melts to the final one."""
         if self.schedule.points is None:
+            default_sweeps = None if "beta_schedule" in given else self.schedule.default_sweeps
             return make_schedule(
                 given.get("beta_schedule_type", "geometric"),
                 given.get("beta_range"),
                 given.get("beta_schedule"),
-                self.schedule.num_sweeps,
+                self.schedule.num_sweeps or default_sweeps,
                 sweeps_per_beta=1,
                 default_range=self._beta_range,
             ).betas

@@ -62,7 +62,7 @@ class NoisyAnnealer(dimod.Sampler):
             bqm: The model. The machine holds it in Ising form.
             num_reads: How many anneals to make. By default one.
             num_sweeps: Sweeps in each anneal. By default 1000, or 50 for each microsecond of an
-                ``annealing_time`` or ``anneal_schedule``.
+                ``annealing_time`` or ``anneal_schedule``; for ``"pairs"``, a tenth of that.
             auto_scale: Scale the model, up or down, until it just fits the ranges. A machine of
                 whole numbers then rounds it; it leaves alone a model that it can take as it is.
                 On by default, except that with ``flux_biases`` a model that fits is not scaled.
@@ -95,12 +95,15 @@ class NoisyAnnealer(dimod.Sampler):
         if not isinstance(auto_scale, bool | np.bool_ | None):
             raise TypeError(f"auto_scale must be True or False, not {auto_scale!r}")
         rng = np.random.default_rng(_checks.seed(seed))
-        limits = Limits.from_properties(self.properties)
+        limits, dynamics = Limits.from_properties(self.properties), self.properties["dynamics"]
         model = self._model_of(bqm)
         ising = model.to_spin()
         _checks.reads_within_limit(num_reads, len(model))
         schedule = AnnealSchedule.from_parameters(
-            model.labels, num_sweeps, **_among(SCHEDULE_PARAMETERS, given)
+            model.labels,
+            num_sweeps,
+            _dynamics.SWEEPS[dynamics],
+            **_among(SCHEDULE_PARAMETERS, given),
         )
         flux = np.zeros(len(model))
         if "flux_biases" in given:  # They are neither scaled nor bound by h_range.
@@ -115,7 +118,7 @@ class NoisyAnnealer(dimod.Sampler):
         held, divided_by = programmed(ising, limits, scaled, rng)
         self._warn_of_qpu_rules(ising, limits, call, time)
         spins = _dynamics.Anneal(held, flux, limits, schedule, rng).spins(
-            self.properties["dynamics"],
+            dynamics,
             num_reads,
             num_threads=num_threads,
             **_among(_dynamics.THERMAL_PARAMETERS, given),

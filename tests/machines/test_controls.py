@@ -57,14 +57,13 @@ def test_without_reinitialising_each_read_goes_on_from_the_last():
 
 
 @pytest.mark.parametrize("dynamics", DYNAMICS)
-def test_a_microsecond_is_fifty_sweeps(dynamics):
-    machine = quiet(dynamics=dynamics)
+def test_a_microsecond_is_fifty_sweeps_or_five_with_pair_flips(dynamics):
+    machine = quiet(dynamics=dynamics, final_temperature=2)
     bqm = dimod.generators.ran_r(1, machine.to_networkx_graph(), seed=1)
-    by_time, by_sweeps = (
-        machine.sample(bqm, num_reads=3, seed=1, **given)
-        for given in ({"annealing_time": 0.6}, {"num_sweeps": 30})
-    )
-    assert by_time.record.sample.tolist() == by_sweeps.record.sample.tolist()
+    rate = 5 if dynamics == "pairs" else 50
+    for given, time in ({"annealing_time": 1}, 1), ({}, 20):
+        by_sweeps = machine.sample(bqm, num_sweeps=rate * time, num_reads=2, seed=1).record
+        assert np.array_equal(machine.sample(bqm, num_reads=2, seed=1, **given).record, by_sweeps)
 
 
 @pytest.mark.parametrize("kind", ["advantage", "cmos"])
@@ -96,6 +95,7 @@ def test_free_spins_end_in_the_last_gain_times_their_field_plus_their_flux(dynam
         {},
         h_gain_schedule=np.array([[0, 3], [1, -2], [2, -2]]),
         annealing_time=2,
+        num_sweeps=100,
         flux_biases=[h_to_fluxbias(0.05)] * machine.properties["num_qubits"],
         num_reads=100,
         seed=1,
@@ -119,8 +119,8 @@ def test_the_steps_of_a_gain_do_not_disturb_a_model_without_fields(dynamics):
     machine = quiet(dynamics=dynamics)
     bqm = dimod.generators.ran_r(1, machine.to_networkx_graph(), seed=1)
     plain, stepped = (
-        machine.sample(bqm, annealing_time=0.6, num_reads=80, seed=1, **given).record.energy
-        for given in ({}, {"h_gain_schedule": [[0, 0], [0.6, 1]]})
+        machine.sample(bqm, num_sweeps=30, num_reads=80, seed=1, **given).record.energy
+        for given in ({}, {"h_gain_schedule": [[0, 0], [20, 1]]})
     )
     assert stats.ttest_ind(plain, stepped).pvalue > 1e-3
 

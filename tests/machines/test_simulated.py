@@ -127,6 +127,15 @@ def test_a_transverse_field_frees_spins_that_cold_alone_would_trap(dynamics):
     assert (sampleset.record.sample == -1).mean() > 0.9
 
 
+def test_pair_flips_free_what_single_flips_leave_trapped():
+    for dynamics, down in ("thermal", 0.5), ("pairs", 1):
+        machine = small(dynamics=dynamics, **QUIET)
+        p, q = machine.edgelist[0]
+        frozen = {"beta_schedule_type": "custom", "beta_schedule": [200] * 30, "num_reads": 400}
+        spins = machine.sample_ising({p: 0.1, q: 0.1}, {(p, q): -1}, seed=1, **frozen).record.sample
+        assert (spins < 0).mean() == pytest.approx(down, abs=0.1)
+
+
 def test_noise_is_drawn_once_for_each_programming():
     machine = small(final_temperature=0, h_noise=0.5, j_noise=0.1)
     bqm = dimod.BQM(dict.fromkeys(machine.nodelist, 8), dict.fromkeys(machine.edgelist, 1), "SPIN")
