@@ -1,7 +1,8 @@
 """Sweeps and energies, on arrays alone.
 
-A block's state is one mask for each site: bit ``r`` is set if the spin is up in read ``r``. Each
-read is a SIMD lane, and the integer type of the masks sets how many there are.
+A site is a variable, numbered in the order of a sweep. A block is the reads that run together, one
+in each SIMD lane. Its spins are one mask for each site, in which bit ``r`` is set if the spin is up
+in read ``r``. The integer type of the masks sets how many lanes there are.
 
 `sweep` adds up each site's field afresh, for all lanes at once. `sweep_one` keeps the fields of one
 read and changes them when a spin flips, which is less work for few reads or many neighbours.
@@ -27,16 +28,24 @@ from ringembed.annealing._vector import (
 from ringembed.core._jit import helper, jit
 
 GROUP = 8
-"""So many reads share a row of noise, whatever the width of their block. A random state holds the
-generators of each row, and last the one that chooses sites."""
+"""The reads that draw from one row of noise, whatever the width of their block: one byte of a mask.
 
-PUSH_LANES = 32
+The ``state`` of a kernel holds the generators of each row, and last the counter that chooses sites.
+"""
 
-# Bounds on temperature x scale. They act as zero and infinity, but make no NaN and keep the
-# noise's sign, which decides a tie.
-_COLDEST, _HOTTEST = 1e-20, 1e28
+DENSE_LANES = 32
+"""The fields that `sweep_one` updates at once in a dense model: a few SIMD registers' worth."""
 
-_GOLDEN, _MIX1, _MIX2 = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
+_MIN_AMPLITUDE = 1e-20
+"""Stands for zero temperature, but keeps the noise's sign in float32, which decides a tie."""
+
+_MAX_AMPLITUDE = 1e28
+"""Stands for infinite temperature, but times the noise is still finite in float32."""
+
+# The published constants of the SplitMix64 generator: its increment and its two multipliers.
+_SPLITMIX_STEP = np.uint64(0x9E3779B97F4A7C15)
+_SPLITMIX_FIRST = np.uint64(0xBF58476D1CE4E5B9)
+_SPLITMIX_SECOND = np.uint64(0x94D049BB133111EB)
 
 
 class Fields(NamedTuple):
@@ -63,8 +72,8 @@ def aligned(size: int, dtype: DTypeLike) -> np.ndarray:
 @helper
 def _random_below(counter: np.uint64, bound: int) -> np.uint64:
     """Return the top 36 bits of SplitMix64, scaled to a whole number below `bound`."""
-    z = (counter ^ (counter >> 30)) * _MIX1
-    z = (z ^ (z >> 27)) * _MIX2
+    z = (counter ^ (counter >> 30)) * _SPLITMIX_FIRST
+    z = (z ^ (z >> 27)) * _SPLITMIX_SECOND
     return ((z >> 28) * np.uint64(bound)) >> 36
 
 
@@ -106,15 +115,15 @@ def sweep(
             count = min(batch, len(spins) - first)
             draws, parity = count, np.int64(0)
             if couplings is not None:
-                counter += _GOLDEN
+                counter += _SPLITMIX_STEP
                 draws, parity = count + (count + 1) // 2, np.int64(_random_below(counter, 2))
             for row in range(lanes // GROUP):
                 _noise.fill(noise, row, draws * GROUP, state, gibbs)
             for k in range(count):
-                counter += _GOLDEN
+                counter += _SPLITMIX_STEP
                 site = _random_below(counter, len(spins)) if random_order else np.uint64(first + k)
                 field = _field(spins, fields, site)
-                amplitude = min(max(temperature * scales[site], _COLDEST), _HOTTEST)
+                amplitude = min(max(temperature * scales[site], _MIN_AMPLITUDE), _MAX_AMPLITUDE)
                 threshold = load_strided(noise, k * GROUP, _noise.ROW, lanes) * amplitude
                 if not gibbs:  # Metropolis noise always pushes a spin to flip.
                     threshold = where(spins[site], threshold, threshold * -1)
@@ -125,10 +134,11 @@ def sweep(
                 degree = starts[site + np.uint64(1)] - starts[site]
                 if k % 2 != parity or not degree:
                     continue
-                counter += _GOLDEN
+                counter += _SPLITMIX_STEP
                 entry = starts[site] + _random_below(counter, degree)
                 other = np.uint64(neighbours[entry])
-                # Half of the pair's change of energy, in the units of `site`.
+                # Half of the pair's change of energy, in the units of `site`, is
+                # 2 J s s' - s field - s' field': their own coupling does not change.
                 others = _field(spins, fields, other) * (scales[site] / scales[other])
                 mutual = splat(np.float32(2 * couplings[entry] * scales[site]), lanes)
                 change = where(spins[site] ^ spins[other], mutual * -1, mutual)
@@ -142,23 +152,23 @@ def sweep(
 
 
 @helper
-def _push(pushes: Fields, site: np.uint64, sign: int, local: np.ndarray) -> None:
-    """Add to the `local` fields what `site` gives them when it is up, times `sign`."""
-    starts, neighbours, steps, _, _ = pushes
+def _add_to_neighbours(outgoing: Fields, site: np.uint64, sign: int, local: np.ndarray) -> None:
+    """Update the `local` fields of the neighbours of `site`, which went up (1) or down (-1)."""
+    starts, neighbours, steps, _, _ = outgoing
     first, stop = starts[site], starts[site + np.uint64(1)]
     if len(neighbours):
         for entry in range(first, stop):
             local[neighbours[entry]] += sign * steps[entry]
     else:
-        for other in range(0, stop - first, PUSH_LANES):
-            change = load(steps, first + np.uint64(other), PUSH_LANES) * sign
-            store(local, other, load(local, other, PUSH_LANES) + change)
+        for other in range(0, stop - first, DENSE_LANES):
+            change = load(steps, first + np.uint64(other), DENSE_LANES) * sign
+            store(local, other, load(local, other, DENSE_LANES) + change)
 
 
 @jit
 def sweep_one(
     spins: np.ndarray,
-    pushes: Fields,
+    outgoing: Fields,
     betas: np.ndarray,
     state: np.ndarray,
     noise: np.ndarray,
@@ -168,14 +178,15 @@ def sweep_one(
 ) -> None:
     """Sweep one read, whose `spins` are 0 or 1. `local` is scratch space for its fields.
 
-    A site's steps in `pushes` are what it gives its neighbours, in their units. If no neighbours
-    are listed, each site has a step for every site, padded to a multiple of `PUSH_LANES`.
+    A site's steps in `outgoing` are what it adds to its neighbours, in their units. If no
+    neighbours are listed, each site has a step for every site, padded to a multiple of
+    `DENSE_LANES`.
     """
     for turn in range(len(spins)):
-        local[turn] = pushes.bases[turn]
+        local[turn] = outgoing.bases[turn]
     for turn in range(len(spins)):
         if spins[turn]:
-            _push(pushes, np.uint64(turn), np.int64(1), local)
+            _add_to_neighbours(outgoing, np.uint64(turn), np.int64(1), local)
     counter = state[-1]
     for beta in betas:
         temperature = _noise.UNIT / (2 * beta)
@@ -183,14 +194,14 @@ def sweep_one(
             count = min(_noise.ROW, len(spins) - first)
             _noise.fill(noise, np.int64(0), count, state, gibbs)
             for k in range(count):
-                counter += _GOLDEN
+                counter += _SPLITMIX_STEP
                 site = _random_below(counter, len(spins)) if random_order else np.uint64(first + k)
-                amplitude = max(temperature * pushes.scales[site], _COLDEST)
+                amplitude = max(temperature * outgoing.scales[site], _MIN_AMPLITUDE)
                 sign = 2 * np.int64(spins[site] | gibbs) - 1
                 up = local[site] < noise[k] * amplitude * sign
                 if up != spins[site]:
                     spins[site] = up
-                    _push(pushes, site, 2 * np.int64(up) - 1, local)
+                    _add_to_neighbours(outgoing, site, 2 * np.int64(up) - 1, local)
     state[-1] = counter
 
 

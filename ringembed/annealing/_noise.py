@@ -16,20 +16,25 @@ from ringembed.core._jit import helper, keep_apart
 STREAMS = 16
 """Independent xoroshiro128+ generators, one to a lane. Each step gives two draws from each."""
 
-DRAWS = WORDS = 2 * STREAMS
+DRAWS = 2 * STREAMS
+"""The draws from one step of all generators."""
+
+WORDS = 2 * STREAMS
+"""The 64-bit words of the generators' state."""
 
 ROW = 12 * DRAWS
-"""The draws of a row. Eight rows stay in the first-level cache."""
+"""The draws that are made at once for a group of reads. Eight rows fit the first-level cache."""
 
 UNIT = math.log(2) / 2**23
 """Multiply the stored noise by this to get the standard distribution."""
 
 _EDGE = 2**31 + 2**8  # The first float32 past every draw, so that u is never 0 or 1.
 _ONE = 0x3F800000  # The bits of float32(1).
-_FRACTION = 2**23 - 1
+_FRACTION = 2**23 - 1  # The mask of a float32's fraction bits.
 
 # Minimax fit of (log2(1 + f) - f) / (f (1 - f)) on [0, 1]. The logarithm is good to 2e-5.
 _FIT = 0.44191703, -0.26717935, 0.14842653, -0.04514898
+# The same as a polynomial in the fraction bits.
 _C0, _C1, _C2, _C3, _C4 = (np.convolve(_FIT, [1, -1]) / 2.0 ** (23 * np.arange(5))).tolist()
 
 
@@ -45,8 +50,8 @@ def _log2(x: Any) -> Any:
 def fill(noise: np.ndarray, row: int, count: int, state: np.ndarray, logistic: bool) -> None:
     """Write `count` draws to a `row` of `noise`, and advance the generators of that row.
 
-    The draws are log(u / (1 - u)) if `logistic`, or else log(u), for uniform u. Two short loops
-    are faster than one, in which each draw would be a long wait.
+    The draws are log(u / (1 - u)) if `logistic`, or else log(u), for uniform u. The logarithms
+    have a loop of their own, as the CPU overlaps the steps of two short loops better than of one.
     """
     keep_apart()
     own, indices = row * WORDS, range(row * ROW, row * ROW + count, DRAWS)

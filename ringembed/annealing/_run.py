@@ -14,14 +14,15 @@ import dimod
 import numpy as np
 
 from ringembed.annealing import _blocks, _kernel, _noise
-from ringembed.annealing._lattice import Lattice
-from ringembed.annealing._schedule import Schedule
+from ringembed.annealing._kernel_model import KernelModel
+from ringembed.annealing._schedule import BetaSchedule
 from ringembed.core._model import Model
 
 _SLICE_COST = 5e7
-"""The work between two looks at the stop flag: some hundredths of a second."""
+"""The work between two checks for Ctrl-C, in the nanoseconds of ``_blocks.cost``."""
 
 _POLL_SECONDS = 0.1
+"""How long the main thread waits for a block at a time, so that it notices Ctrl-C."""
 
 
 def usable_cores() -> int:
@@ -37,13 +38,14 @@ class Run:
 
     Attributes:
         initial: Whether each variable starts up, for as many reads as do not start at random.
+        gibbs: Whether updates are heat-bath ones, and not Metropolis.
         pair_flips: Whether coupled spins are also offered to flip together.
-        report: Told, from any thread, of each part of a read as it is finished.
+        report: Called, from any thread, with the reads' worth of work that was just finished.
     """
 
     model: Model
-    lattice: Lattice
-    schedule: Schedule
+    kernel_model: KernelModel
+    schedule: BetaSchedule
     initial: np.ndarray
     num_reads: int
     gibbs: bool
@@ -51,13 +53,13 @@ class Run:
     pair_flips: bool
     report: Callable[[float], object]
 
-    def blocks(
+    def _each_block(
         self, seed: int | None, num_threads: int
     ) -> Generator[tuple[np.ndarray, np.ndarray], None, None]:
         """Yield the samples and energies of each block in turn. Closing this stops the run."""
         reads, stop = self.num_reads, threading.Event()
         lanes, num_threads = _blocks.plan(
-            self.lattice, reads, self.schedule.num_sweeps, num_threads, self.pair_flips
+            self.kernel_model, reads, self.schedule.num_sweeps, num_threads, self.pair_flips
         )
         entropy = secrets.randbits(128) if seed is None else seed
         anneal, firsts = partial(self._anneal, entropy, lanes, stop), range(0, reads, lanes)
@@ -84,7 +86,7 @@ class Run:
         samples = np.empty((self.num_reads, len(self.model)), dtype=np.int8)
         energies = np.empty(self.num_reads)
         done = 0
-        with closing(self.blocks(seed, num_threads)) as blocks:
+        with closing(self._each_block(seed, num_threads)) as blocks:
             for block_samples, block_energies in blocks:
                 reads = range(done, done + len(block_energies))
                 samples[done : reads.stop], energies[done : reads.stop] = (
@@ -101,32 +103,36 @@ class Run:
     def _anneal(
         self, entropy: int, lanes: int, stop: threading.Event, first: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        lattice, model, count = self.lattice, self.model, min(lanes, self.num_reads - first)
-        packed, state = _chance(entropy, first, lanes, len(model))
+        kernel_model, model, count = (
+            self.kernel_model,
+            self.model,
+            min(lanes, self.num_reads - first),
+        )
+        packed, state = _random_start(entropy, first, lanes, len(model))
         if len(given := self.initial[first : first + count]):
             up = np.unpackbits(packed, axis=1, bitorder="little")
-            up[lattice.sites, : len(given)] = given.T
+            up[kernel_model.sites, : len(given)] = given.T
             packed = np.packbits(up, axis=1, bitorder="little")
         groups = packed.shape[1]
         spins = packed.view(f"u{groups}").ravel()
 
         noise = _kernel.aligned(groups * _noise.ROW, np.float32)
         updating = state, noise, self.gibbs, self.random_order
-        length = 1 + int(_SLICE_COST / _blocks.cost(lattice, lanes))
-        for betas, wide in self.schedule.slices(length, lattice.narrow_until):
+        length = 1 + int(_SLICE_COST / _blocks.cost(kernel_model, lanes))
+        for betas, in_floats in self.schedule.slices(length, kernel_model.max_int_beta):
             if stop.is_set():
                 break
             if lanes > 1:
-                fields = lattice.wide if wide else lattice.narrow
-                couplings = lattice.weights if self.pair_flips else None
+                fields = kernel_model.float_fields if in_floats else kernel_model.int_fields
+                couplings = kernel_model.weights if self.pair_flips else None
                 _kernel.sweep(spins, fields, betas, *updating, couplings)
             else:
-                pushes = lattice.wide_pushes if wide else lattice.narrow_pushes
-                local = _kernel.aligned(len(spins) + _kernel.PUSH_LANES, pushes.steps.dtype)
-                _kernel.sweep_one(spins, pushes, betas, *updating, local)
+                outgoing = kernel_model.float_outgoing if in_floats else kernel_model.int_outgoing
+                local = _kernel.aligned(len(spins) + _kernel.DENSE_LANES, outgoing.steps.dtype)
+                _kernel.sweep_one(spins, outgoing, betas, *updating, local)
             self.report(count * len(betas) / self.schedule.num_sweeps)
 
-        spins = spins[lattice.sites]
+        spins = spins[kernel_model.sites]
         binary = model.vartype is dimod.BINARY
         energies = np.empty(groups * _kernel.GROUP)
         _kernel.energies(spins, model.linear, model.edges, model.quadratic, binary, energies)
@@ -135,7 +141,7 @@ class Run:
         return samples if binary else 2 * samples - 1, energies[:count] + model.offset
 
 
-def _chance(entropy: int, first: int, lanes: int, size: int) -> tuple[np.ndarray, np.ndarray]:
+def _random_start(entropy: int, first: int, lanes: int, size: int) -> tuple[np.ndarray, np.ndarray]:
     """Return a block's random start, as a byte for each site and group, and its random state.
 
     A narrow block takes its part of what the widest would get, so threads cannot change a result.

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ringembed.annealing import _initial
 from ringembed.annealing._beta_range import default_beta_range
-from ringembed.annealing._lattice import Lattice
+from ringembed.annealing._kernel_model import KernelModel
 from ringembed.annealing._run import Run, usable_cores
 from ringembed.annealing._schedule import SCHEDULE_TYPES, make_schedule
 from ringembed.core import _checks, _progress
@@ -111,20 +111,20 @@ class HeatBathSampler(dimod.Sampler, dimod.Initialized):
         initial, num_reads = _initial.initial_states(
             initial_states, initial_states_generator, num_reads, model.labels
         )
-        lattice = Lattice(model)
+        kernel_model = KernelModel(model)
         schedule = make_schedule(
             beta_schedule_type,
             beta_range,
             beta_schedule,
             num_sweeps,
             num_sweeps_per_beta,
-            lambda: default_beta_range(lattice),
+            lambda: default_beta_range(kernel_model),
         )
 
         prepared = perf_counter_ns()
         with _progress.bar("annealing", num_reads, progress) as report:
             moves = criteria == "gibbs", bool(randomize_order), self._pair_flips
-            run = Run(model, lattice, schedule, initial, num_reads, *moves, report)
+            run = Run(model, kernel_model, schedule, initial, num_reads, *moves, report)
             samples, energies = run.collect(seed, threads, interrupt_function)
 
         sampled = perf_counter_ns()

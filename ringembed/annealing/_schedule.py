@@ -10,11 +10,13 @@ import numpy as np
 from ringembed.core import _checks
 
 SCHEDULE_TYPES = ("linear", "geometric", "custom")
+
 DEFAULT_SWEEPS = 1000
+"""The same as in dwave-samplers' simulated annealer."""
 
 
 @dataclass(frozen=True)
-class Schedule:
+class BetaSchedule:
     """Inverse temperatures, each held for `sweeps_per_beta` sweeps."""
 
     betas: np.ndarray
@@ -43,7 +45,7 @@ def make_schedule(
     num_sweeps: int | None,
     sweeps_per_beta: int,
     default_range: Callable[[], list[float]],
-) -> Schedule:
+) -> BetaSchedule:
     """Check the arguments, which mean what they do in dwave-samplers, and build their schedule."""
     if kind not in SCHEDULE_TYPES:
         raise ValueError(f"beta_schedule_type must be one of {SCHEDULE_TYPES}, not {kind!r}")
@@ -70,22 +72,22 @@ def make_schedule(
     if np.inf in ends:
         raise ValueError(f"beta_range must be finite, not {ends}; a beta_schedule may hold inf")
     if num_betas == 1:
-        return Schedule(np.array([cold]), sweeps_per_beta, ends)
+        return BetaSchedule(np.array([cold]), sweeps_per_beta, ends)
     if kind == "geometric" and 0 in ends:
         raise ValueError(f"a geometric schedule needs a beta_range above zero, not {ends}")
     if kind == "linear":
-        return Schedule(np.linspace(hot, cold, num_betas), sweeps_per_beta, ends)
+        return BetaSchedule(np.linspace(hot, cold, num_betas), sweeps_per_beta, ends)
     # For a small problem, np.geomspace would take a tenth of the whole call.
     step = (math.log(cold) - math.log(hot)) / (num_betas - 1)
-    return Schedule(np.exp(math.log(hot) + step * np.arange(num_betas)), sweeps_per_beta, ends)
+    return BetaSchedule(np.exp(math.log(hot) + step * np.arange(num_betas)), sweeps_per_beta, ends)
 
 
 def _custom(
     beta_schedule: Any, ends: list[float] | None, num_sweeps: int | None, sweeps_per_beta: int
-) -> Schedule:
+) -> BetaSchedule:
     if beta_schedule is None:
         raise ValueError("beta_schedule_type='custom' needs a beta_schedule, not None")
-    schedule = Schedule(_betas("beta_schedule", beta_schedule), sweeps_per_beta, ends)
+    schedule = BetaSchedule(_betas("beta_schedule", beta_schedule), sweeps_per_beta, ends)
     if num_sweeps not in (None, schedule.num_sweeps):
         raise ValueError(
             f"num_sweeps={num_sweeps} disagrees with beta_schedule's {schedule.num_sweeps} sweeps"

@@ -8,6 +8,7 @@ import numpy as np
 from ringembed.annealing._sampler import HeatBathSampler
 
 _OCEAN_SEEDS = 2**31
+"""The samplers of dwave-samplers refuse a seed from this one up."""
 
 
 def seed_for(child: dimod.Sampler, seed: int | None) -> dict[str, int]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ringembed.annealing._beta_range import default_beta_range
-from ringembed.annealing._lattice import Lattice
+from ringembed.annealing._kernel_model import KernelModel
 from ringembed.annealing._sampler import HeatBathSampler, PairFlipSampler
 from ringembed.annealing._schedule import DEFAULT_SWEEPS, make_schedule
 from ringembed.core._model import Model
@@ -128,7 +128,7 @@ class Anneal:
         model, temperature = self.model, self.limits.final_temperature
         if not temperature:
             return default_beta_range(
-                Lattice(replace(model, linear=model.linear + self.flux_fields))
+                KernelModel(replace(model, linear=model.linear + self.flux_fields))
             )
         largest_rms_field = np.sqrt(model.sum_by_variable(model.quadratic**2).max(initial=0))
         return [1 / max(largest_rms_field, 2 * temperature), 1 / temperature]

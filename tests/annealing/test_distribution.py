@@ -4,7 +4,7 @@ import dimod
 import networkx as nx
 import numpy as np
 import pytest
-from boltzmann import UNLIKELY, at_beta, boltzmann_p_value, state_numbers
+from boltzmann import UNLIKELY, at_beta, boltzmann_p_value, copies, state_numbers, states_of_copies
 from scipy import stats
 from support import on_graph, random_bqm
 
@@ -28,11 +28,7 @@ def test_whole_biases_give_them_up_to_the_edge_of_each_integer_type(largest_fiel
     heavy = 2 * largest_field // 3
     h, J = {0: 1, 1: -2, 2: 3}, {(0, 1): -heavy, (0, 2): largest_field - heavy - 1, (1, 2): 5}
     triangle, beta = dimod.BQM(h, J, 0, "SPIN"), 1.5 / largest_field
-    copies = dimod.BQM("SPIN")
-    for k in range(0, 3000, 3):
-        copies.update(triangle.relabel_variables({v: v + k for v in h}, inplace=False))
-    spins = at_beta(copies, beta, num_reads=num_reads).samples()[:, list(range(3000))]
-    states = (spins.reshape(-1, 3) > 0) @ [1, 2, 4]
+    states = states_of_copies(at_beta(copies(triangle, 1000), beta, num_reads=num_reads), 3)
     assert boltzmann_p_value(states, triangle, beta) > UNLIKELY
 
 
@@ -43,12 +39,13 @@ def test_runs_of_few_reads_give_them_too():
 
 
 @pytest.mark.parametrize("randomize_order", [False, True])
-@pytest.mark.parametrize("lag", [1, 2, 8, 16, 32, 64])
-def test_reads_are_independent(lag, randomize_order):
+def test_reads_are_independent(randomize_order):
     bqm = random_bqm(3, seed=2, density=1)
     states = state_numbers(at_beta(bqm, 0.3, num_reads=2**15, randomize_order=randomize_order))
-    first, second = states.reshape(-1, 2, lag).transpose(1, 0, 2).reshape(2, -1)
-    assert stats.chi2_contingency(stats.contingency.crosstab(first, second).count).pvalue > UNLIKELY
+    for lag in 1, 2, 8, 16, 32, 64:
+        first, second = states.reshape(-1, 2, lag).transpose(1, 0, 2).reshape(2, -1)
+        table = stats.contingency.crosstab(first, second).count
+        assert stats.chi2_contingency(table).pvalue > UNLIKELY, lag
 
 
 def test_a_ring_has_the_transfer_matrix_correlations():
@@ -73,16 +70,6 @@ def test_zero_temperature_is_greedy_with_a_fair_coin_on_ties():
     spins = at_beta(dimod.BQM([1e-9, 0], {}, 0, "SPIN"), np.inf, 1, num_reads=10_000).record.sample
     assert (spins[:, 0] == -1).all()
     assert stats.binomtest(int((spins[:, 1] > 0).sum()), 10_000).pvalue > UNLIKELY
-
-
-def test_a_sweep_visits_the_variables_in_order():
-    bqm = random_bqm(40, seed=4, density=0.2)
-    state = dict.fromkeys(bqm.variables, 1)
-    result = at_beta(bqm, np.inf, 1, initial_states=state).first.sample
-    for v in sorted(bqm.variables):
-        field = bqm.linear[v] + sum(bias * state[u] for u, bias in bqm.adj[v].items())
-        state[v] = -np.sign(field)
-    assert result == state
 
 
 def test_random_order_misses_a_share_of_one_over_e():

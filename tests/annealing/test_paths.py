@@ -3,12 +3,12 @@
 import dimod
 import numpy as np
 import pytest
-from boltzmann import UNLIKELY, at_beta, boltzmann_p_value
+from boltzmann import UNLIKELY, at_beta, boltzmann_p_value, copies, states_of_copies
 from scipy import stats
 from support import random_bqm
 
 from ringembed import HeatBathSampler
-from ringembed.annealing import _blocks, _lattice
+from ringembed.annealing import _blocks, _kernel_model
 from ringembed.core._model import Model
 
 PATHS = {"rows": (1, 0), "neighbours": (1, 2), **{f"{n} lanes": (n, 2) for n in _blocks.WIDTHS}}
@@ -18,15 +18,8 @@ PATHS = {"rows": (1, 0), "neighbours": (1, 2), **{f"{n} lanes": (n, 2) for n in 
 def path(request, monkeypatch):
     lanes, dense_from = PATHS[request.param]
     monkeypatch.setattr(_blocks, "plan", lambda *_: (lanes, 1))
-    monkeypatch.setattr(_lattice, "_DENSE", dense_from)
+    monkeypatch.setattr(_kernel_model, "_DENSE", dense_from)
     return request.param
-
-
-def copies(bqm, count):
-    whole, size = dimod.BQM(bqm.vartype), len(bqm)
-    for first in range(0, count * size, size):
-        whole.update(bqm.relabel_variables({v: v + first for v in range(size)}, inplace=False))
-    return whole
 
 
 def free_spins(size, reads, sweeps=1):
@@ -45,8 +38,7 @@ def assert_uncorrelated(products, count):
 def test_fixed_beta_gives_boltzmann_probabilities(path, criteria, randomize_order):
     bqm = random_bqm(4, seed=3, density=1)
     order = {"randomize_order": randomize_order, "proposal_acceptance_criteria": criteria}
-    spins = at_beta(copies(bqm, 150), 0.35, num_reads=192, **order).record.sample
-    states = (spins.reshape(-1, 4) > 0) @ [1, 2, 4, 8]
+    states = states_of_copies(at_beta(copies(bqm, 150), 0.35, num_reads=192, **order), 4)
     assert boltzmann_p_value(states, bqm, 0.35) > UNLIKELY
     assert boltzmann_p_value(states, bqm, 0.39) < UNLIKELY
 
@@ -56,10 +48,8 @@ def test_fixed_beta_gives_boltzmann_probabilities(path, criteria, randomize_orde
 def test_one_read_is_exact_in_every_type_of_field(path, heavy):
     J = {(0, 1): -heavy, (0, 2): heavy // 2, (1, 2): 5}
     bqm, beta = dimod.BQM({0: 1, 1: -2, 2: 3}, J, 0, "SPIN"), 1 / heavy
-    schedule = {"beta_schedule_type": "custom", "beta_schedule": [1e3] + [beta] * 60}
-    spins = HeatBathSampler().sample(copies(bqm, 200), num_reads=64, seed=1, **schedule)
-    states = (spins.record.sample.reshape(-1, 3) > 0) @ [1, 2, 4]
-    assert boltzmann_p_value(states, bqm, beta) > UNLIKELY
+    sampleset = at_beta(copies(bqm, 200), beta, num_reads=64, beta_schedule=[1e3] + [beta] * 60)
+    assert boltzmann_p_value(states_of_copies(sampleset, 3), bqm, beta) > UNLIKELY
 
 
 @pytest.mark.parametrize("size", [0, 1, 2, 31, 32, 33, 70])
@@ -103,7 +93,7 @@ def test_no_sweep_repeats_another_at_any_shift_of_sites(path):
 @pytest.mark.parametrize("num_reads", [9, 16, 17, 40, 64, 130])
 def test_threads_share_a_few_reads_of_a_large_graph_and_change_nothing(num_reads, randomize_order):
     bqm = copies(random_bqm(6, seed=0, density=1), 201)
-    assert _blocks.plan(_lattice.Lattice(Model.from_bqm(bqm)), num_reads, 500, 2)[1] == 2
+    assert _blocks.plan(_kernel_model.KernelModel(Model.from_bqm(bqm)), num_reads, 500, 2)[1] == 2
     options = {"num_sweeps": 500, "seed": 1, "randomize_order": randomize_order}
     options["initial_states"] = np.ones((5, len(bqm)))
     one, *others = (

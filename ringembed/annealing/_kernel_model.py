@@ -5,25 +5,27 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ringembed.annealing._kernel import PUSH_LANES, Fields, aligned
+from ringembed.annealing._kernel import DENSE_LANES, Fields, aligned
 from ringembed.core._graph import adjacency
 from ringembed.core._jit import jit
 from ringembed.core._model import Model
 
 _TOLERANCE = 1e-3
-"""The most by which rounding to 32 bits may change the logarithm of a flip's odds."""
+"""The most by which rounding to integers may change the logarithm of a flip's odds. The manual
+promises this figure."""
 
-_NARROW_BITS = 30
-"""A site's largest field is scaled to just under two to this power."""
+_INT_BITS = 30
+"""A site's largest field is scaled to just under two to this power, so that it fits an int32."""
 
-_WORTH_SHRINKING = 1000
-"""Below this many weights, smaller integers would not repay compiling a kernel for them."""
+_MIN_WEIGHTS_TO_SHRINK = 1000
+"""With fewer weights, a run is too short to repay compiling a kernel for smaller integers."""
 
 _DENSE = 1 / 8
-"""From this share of all pairs on, it is quicker to add a whole row than to look up neighbours."""
+"""The share of all pairs from which a model counts as dense: about where adding a whole row of
+couplings becomes quicker than looking up neighbours."""
 
 
-class Lattice:
+class KernelModel:
     """The sites of a model, in an order that sweeps quickly.
 
     A sweep in this order is equivalent to one in the order of the variables, since any two
@@ -32,8 +34,11 @@ class Lattice:
 
     Attributes:
         sites: The site of each variable.
-        narrow: The fields in 32-bit integers, or in smaller ones if those hold them exactly.
-        narrow_until: The largest beta at which `narrow` is precise enough.
+        starts, neighbours, weights: The couplings of site ``i`` are entries ``starts[i]`` to
+            ``starts[i + 1]`` of the other two.
+        largest_fields: The greatest size that each site's local field can have.
+        int_fields: The fields in 32-bit integers, or in smaller ones if those hold them exactly.
+        max_int_beta: The largest beta at which `int_fields` is precise enough.
     """
 
     def __init__(self, model: Model) -> None:
@@ -54,40 +59,40 @@ class Lattice:
         self._coupled = self._degrees.nonzero()[0]
         self.largest_fields = np.abs(self.linear) + self.sum_by_site(np.abs(self.weights))
 
-        self.narrow, error = self._round(np.int32, bits=_NARROW_BITS)
-        self.narrow_until = _TOLERANCE / (2 * error) if error else np.inf
+        self.int_fields, error = self._round(np.int32, bits=_INT_BITS)
+        self.max_int_beta = _TOLERANCE / (2 * error) if error else np.inf
         # A field that was rounded up could overflow a smaller integer.
-        if not error and len(self.weights) >= _WORTH_SHRINKING:
-            self.narrow = _shrink(self.narrow)
+        if not error and len(self.weights) >= _MIN_WEIGHTS_TO_SHRINK:
+            self.int_fields = _shrink(self.int_fields)
 
     def __len__(self) -> int:
         return len(self.linear)
 
     @cached_property
-    def wide(self) -> Fields:
+    def float_fields(self) -> Fields:
         """The fields in float64, for temperatures low enough to feel what 32 bits lose."""
         return self._round(np.float64, bits=52)[0]
 
     @property
     def dense(self) -> bool:
-        """Whether pushes are whole rows."""
-        return len(self.weights) >= _DENSE * len(self) * max(len(self), PUSH_LANES)
+        """Whether ``sweep_one`` should update all fields on a flip, not only the neighbours'."""
+        return len(self.weights) >= _DENSE * len(self) * max(len(self), DENSE_LANES)
 
     @cached_property
-    def narrow_pushes(self) -> Fields:
-        """`narrow` with each step listed at the site that gives it, for ``sweep_one``."""
-        return self._pushes(self.narrow)
+    def int_outgoing(self) -> Fields:
+        """`int_fields` with each step listed at the site that causes it, for ``sweep_one``."""
+        return self._outgoing(self.int_fields)
 
     @cached_property
-    def wide_pushes(self) -> Fields:
-        """The same for `wide`."""
-        return self._pushes(self.wide)
+    def float_outgoing(self) -> Fields:
+        """The same for `float_fields`."""
+        return self._outgoing(self.float_fields)
 
-    def _pushes(self, fields: Fields) -> Fields:
+    def _outgoing(self, fields: Fields) -> Fields:
         steps = _steps(np.rint(self.weights * fields.scales[self.neighbours]), fields.steps.dtype)
         if not self.dense:
             return fields._replace(steps=steps)
-        size, width = len(self), len(self) + -len(self) % PUSH_LANES
+        size, width = len(self), len(self) + -len(self) % DENSE_LANES
         rows = aligned(size * width, steps.dtype)
         starts = width * np.arange(size + 1)
         rows[starts[:-1].repeat(self._degrees) + self.neighbours] = steps
@@ -128,7 +133,7 @@ def _shrink(fields: Fields) -> Fields:
     """Drop the low bits of 32-bit fields if none is set, so that a register holds more reads."""
     used = np.bitwise_or.reduce(fields.steps) | np.bitwise_or.reduce(fields.bases)
     for dtype, bits in (np.int8, 7), (np.int16, 15):
-        shift = _NARROW_BITS - bits
+        shift = _INT_BITS - bits
         if used % 2**shift == 0:
             return fields._replace(
                 steps=(fields.steps >> shift).astype(dtype),
@@ -140,7 +145,10 @@ def _shrink(fields: Fields) -> Fields:
 
 @jit
 def _find_depths(starts: np.ndarray, neighbours: np.ndarray, depths: np.ndarray) -> None:
-    """Find the longest run of ever earlier neighbours that leads to each site."""
+    """Find the length of the longest path to each variable on which the indices only rise.
+
+    Variables of equal depth are not coupled, so a sweep may take them in any order.
+    """
     for site in range(len(depths)):
         for entry in range(starts[site], starts[site + 1]):
             other = neighbours[entry]
