@@ -20,7 +20,7 @@ DYNAMICS = (*THERMAL_SAMPLERS, "path_integral", "rotor")
 
 SWEEPS = {**dict.fromkeys(DYNAMICS, DEFAULT_SWEEPS), "pairs": DEFAULT_SWEEPS // 10}
 """The sweeps that stand for a QPU's default anneal. They are a convention, except that pair flips
-get a tenth: with more, they beat the chip on both data sets of ``benchmarks/replay.py``."""
+get a tenth, which brings them much nearer to the chip on both data sets of the replay benchmark."""
 
 _BETA_PARAMETERS = ("beta_range", "beta_schedule", "beta_schedule_type")
 THERMAL_PARAMETERS = (*_BETA_PARAMETERS, "proposal_acceptance_criteria", "randomize_order")
@@ -75,10 +75,8 @@ class Anneal:
             return np.empty((num_reads, 0), dtype=np.int8)
         run: Callable[[int, np.ndarray | None], np.ndarray]
         if dynamics in THERMAL_SAMPLERS:
-            betas = self._betas(
-                {name: thermal.pop(name) for name in thermal.keys() & _BETA_PARAMETERS}
-            )
-            run = partial(self._thermal, THERMAL_SAMPLERS[dynamics](), betas, thermal)
+            given = {name: thermal.pop(name) for name in _BETA_PARAMETERS if name in thermal}
+            run = partial(self._thermal, THERMAL_SAMPLERS[dynamics](), self._betas(given), thermal)
         else:
             run = self._rotors if dynamics == "rotor" else self._path_integral
 
@@ -96,16 +94,10 @@ class Anneal:
         """Yield each run of sweeps in which the fields stay the same, and a sampler's arguments."""
         for sweeps, gain in self.schedule.gain_steps(num_sweeps):
             fields = gain * self.model.linear + self.flux_fields
-            yield (
-                sweeps,
-                {
-                    "bqm": replace(self.model, labels=range(len(fields)), linear=fields).to_bqm(),
-                    "num_reads": num_reads,
-                    "beta_schedule_type": "custom",
-                    "seed": int(self.rng.integers(2**31))
-                    or 1,  # Ocean's path integral ignores a zero.
-                },
-            )
+            bqm = replace(self.model, labels=range(len(fields)), linear=fields).to_bqm()
+            seed = int(self.rng.integers(2**31)) or 1  # Ocean's path integral ignores a zero.
+            arguments = {"bqm": bqm, "num_reads": num_reads, "seed": seed}
+            yield sweeps, arguments | {"beta_schedule_type": "custom"}
 
     def _betas(self, given: dict[str, Any]) -> np.ndarray:
         """Return the beta of each sweep: by default from where the model melts to the final one."""
@@ -127,9 +119,8 @@ class Anneal:
     def _beta_range(self) -> list[float]:
         model, temperature = self.model, self.limits.final_temperature
         if not temperature:
-            return default_beta_range(
-                KernelModel(replace(model, linear=model.linear + self.flux_fields))
-            )
+            with_flux = replace(model, linear=model.linear + self.flux_fields)
+            return default_beta_range(KernelModel(with_flux))
         largest_rms_field = np.sqrt(model.sum_by_variable(model.quadratic**2).max(initial=0))
         return [1 / max(largest_rms_field, 2 * temperature), 1 / temperature]
 
