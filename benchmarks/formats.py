@@ -8,13 +8,17 @@ from pathlib import Path
 import numpy as np
 from _shared import header, row
 
-ROWS, VARIABLES = 1_000_000, 100_000
+# Rows in each large file.
+ROWS = 1_000_000
+# Variables among which they are drawn, for a mean degree of 20.
+VARIABLES = 100_000
 
 # VmHWM, unlike getrusage, forgets the parent's memory.
 MEASURE = """
-import re, sys, time
+import re, sys, time, warnings
 from dimod.serialization import coo
 from ringembed import read_problem
+warnings.simplefilter("ignore")  # A few of the random edges are repeated.
 started = time.perf_counter()
 {}
 print(time.perf_counter() - started)
@@ -43,6 +47,7 @@ def files():
 
     yield "a million rows", "coo", rows("{} {} {:.16f}")
     yield "with names, as CSV", "coo", "source,target,weight\n" + rows("x{},x{},{:.16f}")
+    yield "as networkx writes them", "coo", rows("{} {} {{'weight': {}}}")
     yield "with a header", "maxcut", f"{VARIABLES} {ROWS}\n" + rows("{} {} {:.16f}")
     yield "without weights", "dimacs", f"p edge {VARIABLES} {ROWS}\n" + rows("e {} {}")
     yield "two lines, ten million variables", "maxcut", "10000000 1\n1 2 1\n"

@@ -22,9 +22,13 @@ class Format(NamedTuple):
     comment: str | None = None
 
 
+# Titles and comments above a header. The limit keeps a large file of another format quick.
 _LINES = r"(?:.*\n){0,1000}?[ \t\"]*"
+# What may stand between two words of a header that went through a spreadsheet.
 _GAP = r"[ \t,;|\"]+"
+# The word that starts an objective in the LP and QPLIB formats.
 _SENSE = r"(?:min|max)(?:imi[sz]e|imum)?"
+# The headings that may follow the objective of an LP file.
 _LP_SECTION = r"(?:subject to|s\.?t\.?|bounds|binary|binaries|generals?|end)"
 
 FORMATS = {
@@ -50,7 +54,7 @@ FORMATS = {
         "#",
     ),
     "qubist": Format("_counted:read_qubist", None, ".qh", "#"),
-    "maxcut": Format("_counted:read_maxcut", comment="#"),
+    "maxcut": Format("_counted:read_maxcut", None, ".mc", "#"),
     "biqmac": Format("_counted:read_biqmac", comment="#"),
     "orlib": Format("_counted:read_orlib", comment="#"),
     "coo": Format("_tables:read_coo", None, ".coo", "#"),

@@ -1,20 +1,24 @@
 """Tell a file's format from its content, then its extension, then its shape; or ask."""
 
 import re
+from dataclasses import replace
 from itertools import islice
 
 from ringembed.formats import FORMATS
+from ringembed.formats._directives import Directives
 from ringembed.formats._source import Source
+from ringembed.formats.readers._attributes import has_attributes
 from ringembed.formats.readers._counted import CONVENTIONS, is_count_header
+from ringembed.formats.readers._header import split_top
 from ringembed.formats.readers._matrices import is_matrix
-from ringembed.formats.text._columns import named_columns
-from ringembed.formats.text._directives import Directives
 from ringembed.formats.text._numbers import is_number, read_integer
 from ringembed.formats.text._rows import Row, Rows
 from ringembed.formats.text._table import Table
 from ringembed.formats.text._text import Text
 
+# Rows that show a table's shape. A matrix with more is too wide to be taken for anything else.
 _ROWS_SNIFFED = 50
+# What a file would be under each format that shares a shape with another.
 _READINGS = {
     "coo": "rows of two variables and a bias",
     "edges": "a list of edges",
@@ -28,7 +32,9 @@ def choose_format(source: Source, given: str | None) -> str:
     proven = next((name for name in FORMATS if _is_signed(source, name)), None)
     if given and proven and FORMATS[given].reader != FORMATS[proven].reader:
         raise ValueError(f"{source.name} is in the format {proven}, not {given}")
-    by_suffix = next((name for name in FORMATS if FORMATS[name].suffix == source.suffix), None)
+    by_suffix = {format.suffix: name for name, format in FORMATS.items()}.get(source.suffix)
+    if by_suffix == "maxcut" and not (given or proven):
+        return _by_shape(source.text, counted="maxcut")
     return given or proven or by_suffix or _by_shape(source.text)
 
 
@@ -37,16 +43,19 @@ def graph_format(source: Source) -> str:
     proven = next((name for name in FORMATS if _is_signed(source, name)), None)
     if proven not in (None, "dimacs", "mtx"):
         raise ValueError(f"{source.name} is in the format {proven}, which is no list of edges")
-    if proven is None and len(rows := list(islice(Rows(source.text), 2))) == 2:
-        header, below = rows
-        if is_count_header(header) and below.is_term:
+    if proven or has_attributes(source.text):
+        return proven or "edges"
+    if len(rows := list(islice(Rows.of(source.text), 2))) == 2 and is_count_header(rows[0]):
+        if rows[1].is_term:
             return "maxcut"
-        if is_count_header(header) and _may_count_edges(source.text, header):
-            raise header.error(
+        if _may_count_edges(source.text, rows[0]):
+            if source.suffix == FORMATS["maxcut"].suffix:
+                return "maxcut"
+            raise rows[0].error(
                 "this may be an edge, or count the nodes and edges: remove a count, or put the "
                 "line 'source target' above an edge"
             )
-    return proven or "edges"
+    return "edges"
 
 
 def _is_signed(source: Source, format: str) -> bool:
@@ -56,27 +65,39 @@ def _is_signed(source: Source, format: str) -> bool:
     return isinstance(signature, str) and bool(re.match(signature, content.content, re.IGNORECASE))
 
 
-def _by_shape(text: Text) -> str:
+def _by_shape(text: Text, counted: str | None = None) -> str:
+    """Return the format that the rows fit. `counted` is that of a file that starts with counts."""
     directives = Directives(text)
     text = directives.rest
-    rows = list(islice(Rows(text), _ROWS_SNIFFED))
-    if not rows:
+    if has_attributes(text):
+        return "coo" if directives.vartype else "edges"
+    titles, header, body = split_top(Rows.of(text), pairs=True)
+    rows = [*titles, *([header.row] if header else []), *body[:_ROWS_SNIFFED]]
+    if header:
+        names = header.row
+        is_labelled = any(row.fields[0] in names.fields[1:] for row in body[:1])
+        if is_labelled and not names.is_pair and (not names.fields[0] or is_matrix(text, rows)):
+            return "matrix"  # Its variables are called u and v, or the like.
+        return "edges" if len(names.cells) == 2 and header.bias is None else "coo"
+    start = next((k for k, row in enumerate(body) if row.is_numeric or row.is_term), 0)
+    body = body[start : start + _ROWS_SNIFFED]
+    if not body:
         return "coo"
-    start = next((k for k, row in enumerate(rows) if row.is_data or row.is_term), None)
-    for k, row in enumerate(rows[:start]):
-        if columns := named_columns(row):
-            if any(below.fields[0] in row.fields[1:] for below in rows[k + 1 : k + 2]) and (
-                is_matrix(text, rows) or not row.fields[0]
-            ):
-                return "matrix"  # Its variables are called u and v, or the like.
-            return "edges" if len(row.cells) == 2 and columns.bias is None else "coo"
 
-    body = rows[start or 0 :]
     first, width = body[0], len(body[min(2, len(body) - 1)].cells)
+    if counted and is_count_header(first) and (width == 3 or _may_count_edges(text, first)):
+        return counted
+    if _may_be_indexed_table(body):
+        first.warn(
+            "is read as the labels of a matrix: give --format matrix if it is, or save a table "
+            "of terms with index=False and the header source,target,weight"
+        )
+    if _has_blank_entries(body):
+        return "matrix"
     if len(first.cells) == 1 and len(body) > 1 and is_count_header(body[1]) and width != 2:
         raise first.error(
             "this may count the problems of an OR-Library set: give --format orlib and "
-            "--instance (format= and instance= in Python)"
+            "--instance (format= and instance= in Python), or --format matrix for a triangle"
         )
     if not first.fields[0] and is_matrix(text, rows):
         return "matrix"
@@ -90,7 +111,12 @@ def _by_shape(text: Text) -> str:
     if pairs and is_count_header(first) and _may_count_edges(text, first):
         readings.append("maxcut")
     if width > 1 and is_matrix(text, rows):
-        if not all(map(_may_be_variables, body)):
+        if not all(_are_variables(row.cells[:2]) for row in body):
+            if len(body) > 1 and all(_are_variables(row.cells[:2], signed=True) for row in body):
+                first.warn(
+                    "is read as a row of a matrix: give --format matrix if it is, "
+                    f"or --format {readings[0]} for {_READINGS[readings[0]]}"
+                )
             return "matrix"
         if directives.vartype is None or width == 2:
             readings.append("matrix")
@@ -100,17 +126,38 @@ def _by_shape(text: Text) -> str:
     return readings[0]
 
 
-def _may_be_variables(row: Row) -> bool:
-    """Return whether `row` starts with two names, or two whole numbers from 0 up."""
-    numbers = [read_integer(cell) for cell in row.cells[:2] if is_number(cell)]
-    return all(number is not None and number >= 0 for number in numbers)
+def _may_be_indexed_table(rows: list[Row]) -> bool:
+    """Return whether `rows` may be two edges or three terms, with pandas' header and index."""
+    header, *below = rows
+    is_numbered = len(below) > 1 and header.fields == ["", "0", "1", "2"][: len(rows)]
+    return is_numbered and len(rows) <= 4 and all(_are_variables(row.fields[1:3]) for row in below)
+
+
+def _has_blank_entries(rows: list[Row]) -> bool:
+    """Return whether `rows` may be a square of cells, some blank, and are no table of terms."""
+    width, below = rows[-1].width, rows[2:]
+    patterns = [tuple(map(bool, row.fields)) for row in rows]
+    is_square = all(row.width == width for row in rows) and len(rows) - 1 <= width
+    # Below any counts, terms keep to their columns, unless tabs only align them.
+    are_terms = all(row.is_term and all(row.cells) for row in below)
+    is_table = are_terms and (len(set(patterns[2:])) <= 1 or len(rows) != width)
+    lacks_biases = width == 3 and all(
+        pattern[:2] == (True, True) and _are_variables(row.fields[:2])
+        for row, pattern in zip(rows, patterns, strict=True)
+    )
+    return is_square and len(set(patterns)) > 1 and not (is_table or lacks_biases)
+
+
+def _are_variables(cells: list[str], signed: bool = False) -> bool:
+    """Return whether `cells` are names, or whole numbers: from 0 up, unless `signed`."""
+    numbers = [read_integer(cell) for cell in cells if is_number(cell)]
+    return all(number is not None and (signed or number >= 0) for number in numbers)
 
 
 def _may_count_edges(text: Text, header: Row) -> bool:
     """Return whether `header` may count the nodes and edges below it, even if some are cut off."""
     size, count = (read_integer(cell) or 0 for cell in header.words[:2])
-    rows = Rows(text)
-    next(row for row in rows if row.line == header.line)
+    rows = replace(Rows.of(text, header.delimiter), position=header.end)
     try:
         table = Table(rows, "ii")
         table.indices(range(min(size, 2**31 - 2) + 1))

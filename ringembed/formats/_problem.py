@@ -10,7 +10,8 @@ import numpy as np
 
 from ringembed.core._model import Model
 
-_MOST_IN_ORDER = 100_000
+# The most variables that keep the file's order. Relabelling this many takes dimod 0.2 s and 40 MB.
+_MAX_ORDERED = 100_000
 
 
 class Sense(Enum):
@@ -101,14 +102,14 @@ def numbered(model: Model) -> tuple[dimod.BQM, dict[int, Hashable]]:
     a large model, a variable whose label is a number is put at that position.
     """
     size, labels = len(model), model.labels
-    if size <= _MOST_IN_ORDER or not isinstance(labels[0], int):
+    if size <= _MAX_ORDERED or not isinstance(labels[0], int):
         return replace(model, labels=range(size)).to_bqm(), dict(enumerate(labels))
     places = np.arange(labels.start, labels.stop) if isinstance(labels, range) else np.array(labels)
-    strays = np.flatnonzero((places < 0) | (places >= size))
-    vacant = np.ones(size, dtype=bool)
-    vacant[np.delete(places, strays)] = False
-    places[strays] = np.flatnonzero(vacant)
+    misplaced = np.flatnonzero((places < 0) | (places >= size))
+    free = np.ones(size, dtype=bool)
+    free[np.delete(places, misplaced)] = False
+    places[misplaced] = np.flatnonzero(free)
     linear = np.empty(size)
     linear[places] = model.linear
     bqm = replace(model, labels=range(size), linear=linear, edges=places[model.edges]).to_bqm()
-    return bqm, {int(places[k]): labels[k] for k in strays.tolist()}
+    return bqm, {int(places[k]): labels[k] for k in misplaced.tolist()}

@@ -2,6 +2,7 @@
 
 import os
 import pkgutil
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -12,9 +13,9 @@ from ringembed.core import _checks
 from ringembed.core._model import Model
 from ringembed.formats import FORMATS
 from ringembed.formats._detect import choose_format
+from ringembed.formats._directives import Directives
 from ringembed.formats._problem import Objective, Problem, Sense, numbered
 from ringembed.formats._source import Source
-from ringembed.formats.text._directives import Directives
 
 
 def read_problem(
@@ -43,6 +44,9 @@ def read_problem(
     Raises:
         OSError: The file cannot be opened.
         ValueError: It is damaged, or ambiguous. The message has the file, the line and the cause.
+
+    Warns:
+        UserWarning: A line was skipped, or was read in one of two ways. The message quotes it.
     """
     return load_problem(path, format, vartype, instance).bqm
 
@@ -92,7 +96,10 @@ def read_objective(source: Source, format: str) -> Objective:
         return reader(source)
     directives = Directives(replace(source.text, comment=comment))
     source = replace(source, content=directives.rest, vartype=directives.vartype or source.vartype)
-    return directives.apply(reader(source))
+    objective = directives.apply(reader(source))
+    for message in source.text.warnings:
+        warnings.warn(message, stacklevel=4)  # At the caller of read_problem.
+    return objective
 
 
 def _check(name: str, terms: Model | dimod.BQM, vartype: dimod.Vartype | None) -> None:

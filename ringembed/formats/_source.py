@@ -17,15 +17,18 @@ import dimod
 from ringembed.formats import FORMATS
 from ringembed.formats.text._text import Text
 
-STANDARD_INPUT = "-"
-MAX_BYTES = 1_000_000_000
-
-_PIECE = 1 << 24
+_STANDARD_INPUT = "-"
+# The most that a stream may unpack to: some 30 million rows, which take several GB to read.
+_MAX_BYTES = 1_000_000_000
+# Bytes that are read between two checks of that limit.
+_CHUNK = 1 << 24
+# What unpacks a file, by its first bytes.
 _PACKINGS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"\xfd7zXZ\0": lzma.open,
     **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
 }
+# The first bytes of the formats that are not text.
 _BINARY = tuple(f.signature for f in FORMATS.values() if isinstance(f.signature, bytes))
 
 
@@ -48,7 +51,7 @@ class Source:
     def open(cls, path: str | os.PathLike[str]) -> Self:
         """Read the file at `path`, or standard input for ``-``."""
         name = os.fspath(path)
-        if name == STANDARD_INPUT:
+        if name == _STANDARD_INPUT:
             name = "standard input"
             data = _up_to_limit(name, sys.stdin.buffer)
         else:
@@ -99,7 +102,7 @@ def _unpacked(name: str, data: bytes) -> bytes:
 def _up_to_limit(name: str, stream: IO[bytes]) -> bytes:
     """Read a stream of unknown length."""
     data = io.BytesIO()
-    while data.write(stream.read(_PIECE)):
-        if data.tell() > MAX_BYTES:
-            raise ValueError(f"{name} holds more than the limit of {MAX_BYTES:,} bytes")
+    while data.write(stream.read(_CHUNK)):
+        if data.tell() > _MAX_BYTES:
+            raise ValueError(f"{name} holds more than the limit of {_MAX_BYTES:,} bytes")
     return data.getvalue()

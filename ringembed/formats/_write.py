@@ -14,8 +14,10 @@ import numpy as np
 
 from ringembed.core._files import write_atomically
 
+# The format_version of a file of samples.
 SAMPLES_VERSION = 1
 
+# The characters with which a spreadsheet's formula may start.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -34,11 +36,11 @@ def check_destination(path: Path, suffixes: tuple[str, ...]) -> None:
 def as_csv(rows: Iterable[Iterable[Any]]) -> str:
     """Return CSV in which no text can be taken for a spreadsheet's formula."""
     out = io.StringIO()
-    csv.writer(out).writerows(map(_inert, row) for row in rows)
+    csv.writer(out).writerows(map(_escaped, row) for row in rows)
     return out.getvalue()
 
 
-def _inert(cell: Any) -> Any:
+def _escaped(cell: Any) -> Any:
     is_formula = isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS)
     return f"'{cell}" if is_formula else cell
 

@@ -6,8 +6,11 @@ from ringembed import read_problem
 @pytest.fixture
 def read(tmp_path):
     def read(content, *args, suffix="", **kwargs):
+        """Read `content` from a file. In a string, ' / ' is a line end."""
+        content = content.replace(" / ", "\n").encode() if isinstance(content, str) else content
         path = tmp_path / f"problem{suffix}"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        path.unlink(missing_ok=True)  # Some file systems flush a file that is overwritten.
+        path.write_bytes(content)
         return read_problem(path, *args, **kwargs)
 
     return read

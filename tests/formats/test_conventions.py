@@ -13,7 +13,9 @@ from support import ground_energy
 
 from ringembed import read_problem
 from ringembed.formats import _problem, _source
-from ringembed.formats.text import _rows
+from ringembed.formats.text import _rows, _table
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*problem, line")  # Checked in test_skipped.py.
 
 BANNER = "%%MatrixMarket matrix coordinate"
 LP = "Maximize / obj: x + y + [ -6 x * y + 4 x^2 ]/2 + 1 / {} / End"
@@ -26,10 +28,6 @@ BQPJSON = {
     "offset": 1,
     "scale": 3,
 }
-
-
-def typed(text):
-    return text.replace(" / ", "\n")
 
 
 @pytest.mark.parametrize(
@@ -89,7 +87,7 @@ def typed(text):
     ],
 )
 def test_the_least_energy(text, format, vartype, least, read):
-    assert ground_energy(read(typed(text), format, vartype)) == least
+    assert ground_energy(read(text, format, vartype)) == least
 
 
 @pytest.mark.parametrize(
@@ -134,10 +132,11 @@ def test_the_least_energy(text, format, vartype, least, read):
         ("source,target,weight,x / a,b,,2", None, "line 2: expected the columns"),
         ("source,target,weight / a,b,1,5", None, "line 2: expected the columns"),
         ('u,v,w,note / a,b,1,"one / c,d,2,two"', None, "line 2: a quote is unmatched"),
-        ("who,whom / a,b / b,c", None, "line 1: this may be an edge, a title"),
+        ("who,whom / a,b / b,c", None, "line 1: this may be a title, a header or data"),
         ("a,1 / b,-2 / a,3", None, "may be nodes or biases"),
         ("1 2 3 4 / 5 6 7 8", None, "line 2: 2 rows of 4 cells are no square matrix"),
-        ("1,2,3,4 / 5,,7,8 / 1,2,3,4 / 1,2,3,4", None, "line 2: the bias '' is not a number"),
+        ("1,2,3,4 / 5,6,7,8 / 1,2,3,4 / 1,2", "matrix", "line 4: expected 4 cells"),
+        (",5,7 / 5,,3 / 7,3,", None, "line 1: the first row and column may be labels or entries"),
         (",a,b / c,1,2 / d,3,4", "matrix", "different labels"),
         (",a,a / a,1,2 / a,3,4", "matrix", "given twice"),
         (f"{BANNER} complex general / 1 1 1 / 1 1 1 0", None, "real, integer or pattern"),
@@ -161,7 +160,7 @@ def test_the_least_energy(text, format, vartype, least, read):
 )
 def test_what_is_unsure_or_unsupported_is_refused(text, format, message, read):
     with pytest.raises(ValueError, match=f"problem.*{message}"):
-        read(typed(text), format)
+        read(text, format)
 
 
 def test_an_extension_decides_only_what_the_content_leaves_open(read):
@@ -189,8 +188,8 @@ def test_an_array_must_be_a_square_of_real_numbers(array, message, read, monkeyp
 
 
 def test_unpacking_stops_at_the_limit(read, monkeypatch):
-    monkeypatch.setattr(_source, "MAX_BYTES", 1000)
-    monkeypatch.setattr(_source, "_PIECE", 100)
+    monkeypatch.setattr(_source, "_MAX_BYTES", 1000)
+    monkeypatch.setattr(_source, "_CHUNK", 100)
     with pytest.raises(ValueError, match="limit of 1,000 bytes"):
         read(gzip.compress(b"0 1 1\n" * 10**5)[:-8])  # The missing end is never reached.
 
@@ -232,13 +231,13 @@ def test_numpys_reading_of_a_plain_table_is_the_reading_of_its_text(seed, read, 
     cells = rng.choice([*range(9)] * 20 + odd, (40, 5, 3))
     texts = ["\n".join(map(" ,\t|"[seed].join, table)) for table in cells]
     quick = list(map(outcome, texts))
-    monkeypatch.setattr(_rows.Rows, "numbers", lambda *_: None)
+    monkeypatch.setattr(_table.Table, "_read_numbers", lambda *_: [])
     assert quick == list(map(outcome, texts))
 
 
 @pytest.mark.parametrize("text", ["4 2 / 1 4 2 / 3 2 5", "u v w / 9 -1 2 / 1 0 5 / 9 9 7 / 3 1 1"])
 def test_a_large_model_differs_only_in_the_order_of_its_variables(text, read, monkeypatch):
-    arguments = typed(text), "maxcut" if text[0] == "4" else "coo", "SPIN"
+    arguments = text, "maxcut" if text[0] == "4" else "coo", "SPIN"
     small = read(*arguments)
-    monkeypatch.setattr(_problem, "_MOST_IN_ORDER", 0)
+    monkeypatch.setattr(_problem, "_MAX_ORDERED", 0)
     assert read(*arguments) == small

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from support import random_bqm
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*problem, line")  # Checked in test_skipped.py.
+
 MAXCUT = "4 3\n1 2 1.5\n3 2 -2\n1 3 0\n"
 BIQMAC = "3 3\n1 1 -1.5\n1 2 2\n2 3 -4\n"
 QBSOLV = "c example\np qubo 0 3 1 2\n0 0 -1.5\nc couplers\n0 1 2\n1 2 -4\n"

@@ -1,6 +1,7 @@
 """Written in any format, a model reads back equal. Other libraries write it where they can."""
 
 import bz2
+import functools
 import gzip
 import io
 import json
@@ -15,6 +16,8 @@ import scipy.io
 import scipy.sparse
 
 from ringembed.formats import FORMATS
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*problem, line")  # Checked in test_skipped.py.
 
 
 def lines(*rows):
@@ -182,6 +185,7 @@ HELD_WHOLE = ("bqm", "json", "bqpjson", "lp", "npy")
 COUNTED = ("qbsolv", "qoblib", "biqmac", "orlib", "qubist", "maxcut", "dimacs", "mtx", "mtx array")
 
 
+@functools.cache
 def written(writer, size, seed=0):
     rng = np.random.default_rng([size, seed])
     q = np.triu(rng.integers(-40, 40, (size, size)) / 4 * (rng.random((size, size)) < 0.7))

@@ -18,6 +18,7 @@ from ringembed.formats import FORMATS
 if TYPE_CHECKING:
     from ringembed.formats._problem import Problem
 
+# How long to wait for piped data: enough for a small program to start, and too short to notice.
 _PIPE_SECONDS = 0.2
 
 

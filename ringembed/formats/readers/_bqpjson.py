@@ -9,6 +9,7 @@ import numpy as np
 from ringembed.formats._problem import Objective, add_up
 from ringembed.formats._source import Source
 
+# The values of variable_domain.
 _DOMAINS = {"spin": dimod.SPIN, "boolean": dimod.BINARY}
 
 

@@ -7,11 +7,12 @@ from ringembed.core import _checks
 from ringembed.core._model import Model
 from ringembed.formats._problem import Objective, Sense, add_up
 from ringembed.formats._source import Source
-from ringembed.formats.text._columns import named_columns
+from ringembed.formats.readers._header import read_header, skip_titles
 from ringembed.formats.text._numbers import is_number, read_integer
 from ringembed.formats.text._rows import Row, Rows
 from ringembed.formats.text._table import TERM, Table
 
+# The advice for a file that starts with two counts, which several formats do.
 CONVENTIONS = (
     "Give --format maxcut for a graph numbered from 1; --format qubist for an Ising model "
     "numbered from 0; or --format biqmac only for one triangle of a symmetric Q, whose entries "
@@ -22,14 +23,14 @@ CONVENTIONS = (
 
 def read_maxcut(source: Source) -> Objective:
     """Read ``n m`` and then ``i j w``, or ``i j`` for weights of 1, as a cut."""
-    rows = Rows(source.text)
+    rows = Rows.of(source.text)
     header, size, count = _header(rows)
     unweighted = (first := rows.peek()) is not None and len(first.cells) == 2
-    table = Table(rows, "ii", expected="two nodes") if unweighted else Table(rows, "iid")
+    table = Table(rows, "ii", "two nodes") if unweighted else Table(rows, "iid")
     check_count(header, count, table)
     ends = table.indices(labels := range(1, size + 1))
     for row in np.flatnonzero(ends[0] == ends[1]):
-        raise table.error(row, f"a maxcut edge cannot join a node to itself. {CONVENTIONS}")
+        raise table.row(row).error(f"a maxcut edge cannot join a node to itself. {CONVENTIONS}")
     weights = np.ones(count) if unweighted else table.numbers()
     notes = ("every weight is 1",) * unweighted
     return Objective(add_up(labels, ends, weights, dimod.SPIN), Sense.CUT, notes)
@@ -37,16 +38,18 @@ def read_maxcut(source: Source) -> Objective:
 
 def read_biqmac(source: Source) -> Objective:
     """Read ``n nnz`` and then one triangle of a symmetric Q, as the QUBO x'Qx."""
-    rows = Rows(source.text)
+    rows = Rows.of(source.text)
     header, size, count = _header(rows)
-    check_count(header, count, table := Table(rows, "iid"))
-    return Objective(_symmetric(table, size))
+    table = Table(rows, "iid")
+    if not _counts_entries(count, biases := table.numbers()):
+        check_count(header, count, table)
+    return Objective(_symmetric(table, biases, size))
 
 
 def read_orlib(source: Source) -> Objective:
     """Read the number of problems and then each as in biqmac, to be maximised."""
-    rows = Rows(source.text)
-    rows.titles()
+    rows = Rows.of(source.text)
+    skip_titles(rows)
     first = rows.expect("the number of problems")
     if len(first.words) != 1:
         raise first.unexpected("the number of problems")
@@ -59,9 +62,9 @@ def read_orlib(source: Source) -> Objective:
         )
     for number in range(1, problems + 1):
         header, size, count = _header(rows)
-        check_count(header, count, table := Table(rows, "iid", count))
+        check_count(header, count, table := Table(rows.take(count), "iid"))
         if number == chosen:
-            model = _symmetric(table, size)
+            model = _symmetric(table, table.numbers(), size)
     if extra := rows.peek():
         raise extra.unexpected(f"the end, after {problems:,} problems")
     return Objective(model, Sense.MAXIMUM, (f"problem {chosen} of {problems}",))
@@ -69,7 +72,7 @@ def read_orlib(source: Source) -> Objective:
 
 def read_qubist(source: Source) -> Objective:
     """Read ``sites lines`` and then ``i j w`` from 0, as an Ising model. Each counts once."""
-    rows = Rows(source.text)
+    rows = Rows.of(source.text)
     header, size, count = _header(rows)
     check_count(header, count, table := Table(rows, "iid"))
     return Objective(add_up(range(size), table.indices(range(size)), table.numbers(), dimod.SPIN))
@@ -77,19 +80,23 @@ def read_qubist(source: Source) -> Objective:
 
 def read_qbsolv(source: Source) -> Objective:
     """Read ``p qubo 0 size diagonal couplers`` and then ``i j q``, each counted once."""
-    rows, expected = Rows(source.text), "the header 'p qubo 0 maxNodes nDiagonal nCouplers'"
-    rows.titles()
+    rows, expected = Rows.of(source.text), "the header 'p qubo 0 maxNodes nDiagonal nCouplers'"
+    skip_titles(rows)
     header = rows.expect(expected)
     if " ".join(header.words[:2]).lower() != "p qubo" or len(header.words) != 6:
         raise header.unexpected(expected)
     size, diagonal, couplers = counts(header, header.words[3:])
-    check_count(header, diagonal + couplers, table := Table(rows, "iid"))
-    ends = table.indices(range(size))
-    if (found := np.count_nonzero(ends[0] == ends[1])) != diagonal:
+    table = Table(rows, "iid")
+    ends, biases = table.indices(range(size)), table.numbers()
+    on_diagonal = ends[0] == ends[1]
+    is_diagonal_right = _counts_entries(diagonal, biases[on_diagonal])
+    if not (is_diagonal_right and _counts_entries(couplers, biases[~on_diagonal])):
+        check_count(header, diagonal + couplers, table)
+        found = np.count_nonzero(on_diagonal)
         raise header.error(
             f"the header counts {diagonal:,} diagonal entries, but the file has {found:,}"
         )
-    return Objective(add_up(range(size), ends, table.numbers(), dimod.BINARY))
+    return Objective(add_up(range(size), ends, biases, dimod.BINARY))
 
 
 def is_count_header(row: Row) -> bool:
@@ -113,15 +120,19 @@ def counts(header: Row, words: list[str]) -> list[int]:
     return numbers
 
 
-def check_count(header: Row, promised: int, table: Table) -> None:
-    """Refuse a `table` that lacks the number of rows that its `header` `promised`."""
-    if (found := len(table)) != promised:
-        message = f"the header counts {promised:,} rows, but the file has {found:,}"
-        if found < promised:
-            message += (
-                f"; is it cut off after line {table.line(found - 1) if found else header.line}?"
-            )
+def check_count(header: Row, count: int, table: Table) -> None:
+    """Refuse a `table` that has not `count` rows, as its `header` says."""
+    if (found := len(table)) != count:
+        message = f"the header counts {count:,} rows, but the file has {found:,}"
+        if found < count:
+            last = table.row(found - 1) if found else header
+            message += f"; is it cut off after line {last.line}?"
         raise header.error(message)
+
+
+def _counts_entries(count: int, biases: np.ndarray) -> bool:
+    """Return whether a header's `count` of non-zero entries is right. It may count zeros too."""
+    return count in (len(biases), np.count_nonzero(biases))
 
 
 def check_one_triangle(table: Table, ends: np.ndarray, size: int) -> None:
@@ -132,25 +143,24 @@ def check_one_triangle(table: Table, ends: np.ndarray, size: int) -> None:
         keys = np.sort(i[upper] * np.int64(size) + j[upper])
         mirrored = j[lower] * np.int64(size) + i[lower]
         for row in lower[keys.take(keys.searchsorted(mirrored), mode="clip") == mirrored]:
-            raise table.error(row, "this entry's mirror image is listed too; give one triangle")
+            raise table.row(row).error("this entry's mirror image is listed too; give one triangle")
 
 
 def _header(rows: Rows) -> tuple[Row, int, int]:
     """Pass ``n m``, any titles above it and any names of columns below it."""
     expected = "a header with the numbers of variables and of rows"
-    rows.titles()
+    skip_titles(rows)
     if not is_count_header(header := rows.expect(expected)):
         raise header.unexpected(expected)
     size, count = counts(header, header.words[:2])
-    for names in rows.titles(lambda row: any(map(is_number, row.cells))):
-        if (columns := named_columns(names)) and columns.bias not in (None, len(names.fields) - 1):
-            raise names.unexpected(f"{TERM}, in that order")
+    for row in skip_titles(rows, lambda row: any(map(is_number, row.cells))):
+        if (names := read_header(row)) and names.bias not in (None, len(row.fields) - 1):
+            raise row.unexpected(f"{TERM}, in that order")
     return header, size, count
 
 
-def _symmetric(table: Table, size: int) -> Model:
+def _symmetric(table: Table, biases: np.ndarray, size: int) -> Model:
     ends = table.indices(labels := range(1, size + 1))
     check_one_triangle(table, ends, size)
-    biases = table.numbers()
     biases[ends[0] != ends[1]] *= 2
     return add_up(labels, ends, biases, dimod.BINARY)

@@ -14,6 +14,7 @@ from ringembed.formats import FORMATS
 from ringembed.formats._problem import Objective
 from ringembed.formats._source import Source
 
+# What dimod and NumPy raise for a damaged file.
 _DAMAGE = (
     *(LookupError, TypeError, ValueError, AttributeError, OverflowError),
     *(SyntaxError, struct.error),  # Of a damaged header's types and lengths.

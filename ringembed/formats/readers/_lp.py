@@ -7,18 +7,22 @@ import dimod
 from ringembed.formats._problem import Objective, Sense
 from ringembed.formats._source import Source
 
+# The error for any file with constraints.
 CONSTRAINED = (
     "the problem has constraints. Build it as a dimod.ConstrainedQuadraticModel (dimod.lp.load "
     "reads an LP file), and turn them into penalties with dimod.cqm_to_bqm"
 )
 
+# The word that starts an objective, unless it is a row's name.
 _SENSE = re.compile(r"(?<!\S)(min|max)(imi[sz]e|imum)?(?!\S)(?!\s*:)", re.IGNORECASE)
+# The headings that may follow it.
 _SECTION = r"(subject to|such that|s\.?t\.?|bounds?|bin(ary|aries)?|gen(erals?)?|end)"
-# dimod's reader passes over these sections, and takes a sign with no term after it for a 1.
-_SPECIAL = re.compile(
+# Sections of constraints that dimod's reader passes over.
+_OTHER_CONSTRAINTS = re.compile(
     r"^\s*(sos\w*|lazy constraints|general constraints)\s*\n(?!\s*end\b)", re.I | re.M
 )
-_DANGLING = re.compile(rf"[-+](?=\s*{_SECTION}(?!\S))", re.IGNORECASE)
+# A sign with no term after it, which dimod's reader takes for a 1.
+_LONE_SIGN = re.compile(rf"[-+](?=\s*{_SECTION}(?!\S))", re.IGNORECASE)
 
 
 def read_lp(source: Source) -> Objective:
@@ -35,10 +39,10 @@ def read_lp(source: Source) -> Objective:
         raise text.error(1, "expected Minimize or Maximize, with only comments above it")
     for second in senses[1:]:
         raise error(second, "this is a second objective")
-    if _SPECIAL.search(content):
+    if _OTHER_CONSTRAINTS.search(content):
         raise ValueError(f"{text.name}: {CONSTRAINED}")
-    if dangling := _DANGLING.search(content):
-        raise error(dangling, "a sign has no term after it")
+    if sign := _LONE_SIGN.search(content):
+        raise error(sign, "a sign has no term after it")
     if content.split()[-1].lower() != "end":
         raise text.error(text.line_at(len(text.content) - 1), "expected End; is the file cut off?")
     try:

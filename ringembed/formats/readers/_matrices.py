@@ -1,6 +1,7 @@
 """Dense square matrices, which are read as x'Qx."""
 
 import io
+import re
 import tokenize
 import warnings
 from collections.abc import Hashable, Sequence
@@ -11,11 +12,12 @@ import numpy as np
 
 from ringembed.formats._problem import Objective, add_up
 from ringembed.formats._source import Source
-from ringembed.formats.text._numbers import is_number, read_biases, read_integer
+from ringembed.formats.readers._header import AS_TITLE, warn_of_skipped
+from ringembed.formats.text._numbers import as_labels, is_number, read_biases, read_integer
 from ringembed.formats.text._rows import SPACES, Row, Rows
-from ringembed.formats.text._table import as_labels
 from ringembed.formats.text._text import Text
 
+# What NumPy raises for a damaged header or too short a file.
 _DAMAGE = (ValueError, TypeError, ArithmeticError, MemoryError, SyntaxError, tokenize.TokenError)
 
 
@@ -39,14 +41,15 @@ def read_npy(source: Source) -> Objective:
 
 def read_matrix(source: Source) -> Objective:
     """Read rows of numbers, with or without labels for the rows and for the columns."""
-    labels, matrix = _parse(source.text, list(Rows(source.text)))
+    labels, matrix = _parse(source.text, list(Rows.of(source.text)))
     return dense_form(labels, matrix, source.needed_vartype())
 
 
 def is_matrix(text: Text, rows: list[Row]) -> bool:
-    """Return whether `rows` make a whole matrix, without a stretch of what counts as a label."""
+    """Return whether `rows` make a whole matrix, with only such labels as are plainly labels."""
+    trial = replace(text, warnings=[])
     try:
-        _parse(text, rows, given=False)
+        _parse(trial, [replace(row, text=trial) for row in rows], given=False)
     except ValueError:
         return False
     return True
@@ -76,30 +79,32 @@ def _parse(
 
     Unless the format is `given`, the row ``0 1 2`` is no header, and ``a b 1`` has no row label.
     """
-    rows = _without_titles(text, rows)
-    margin = min(next(k for k, field in enumerate(row.fields) if field) for row in rows)
-    grid = [row.fields[margin:] for row in rows]
+    titles, rows = _split_titles(text, rows)
+    rows, grid = _grid(rows, titles[-1].end if titles else 0)
     height, width = len(grid), len(grid[-1])
-    if height == width > 1 and len(grid[0]) == width - 1:  # R leaves out the corner.
-        grid[0] = ["", *grid[0]]
     for row, cells in zip(rows, grid, strict=True):
         if len(cells) != len(grid[0]):
             raise row.unexpected(f"{len(grid[0]):,} cells, as on line {rows[0].line}")
 
-    both = height == width > 1 and not is_number(grid[0][0])
-    headed = given or rows[0].delimiter != SPACES or not rows[0].is_data
+    both = height == width > 1 and _has_corner(rows[0], grid)
+    headed = given or rows[0].delimiter != SPACES or not rows[0].is_numeric
     above = both or (height == width + 1 and headed and _may_be_labels(grid[0]))
     left = [cells[0] for cells in grid[above:]]
     beside = both or (height == width - 1 and given and _may_be_labels(left))
     if (size := height - above) != width - beside:
+        counted = "" if all(map(all, grid[1:])) else ", with the blank ones,"
         raise rows[-1].error(
-            f"{height:,} rows of {width:,} cells are no square matrix; is the file cut off? "
-            "A table of terms needs columns called source, target and weight, or only those three"
+            f"{height:,} rows of {width:,} cells{counted} are no square matrix; is the file cut "
+            "off? A table of terms has three columns, or some called source, target and weight"
         )
-    blocks = ["\n".join(cells[beside:]) for cells in grid[above:]]
+    entries = [cells[beside:] for cells in grid[above:]]
     matrix = read_biases(
-        blocks, rows[0].delimiter, lambda k, cause: rows[above + k // size].error(cause)
+        ["\n".join([cell or "0" for cell in cells]) for cells in entries],
+        rows[0].delimiter,
+        lambda k, cause: rows[above + k // size].error(cause),
     ).reshape(size, size)
+    warn_of_skipped([row for row in titles if not _is_size(row, size)], AS_TITLE)
+    _warn_of_blanks(rows[above:], entries)
 
     across = _labels(rows[0], grid[0][beside:]) if above else None
     down = _labels(rows[above], left) if beside else None
@@ -112,23 +117,98 @@ def _parse(
     return named[0] if named else across or down or range(size), matrix
 
 
-def _without_titles(text: Text, rows: list[Row]) -> list[Row]:
-    """Drop the titles, and a line that gives the size."""
-    starts = [k for k, row in enumerate(rows) if row.is_data]
-    starts = starts or [k for k, row in enumerate(rows) if is_number(row.fields[-1])]
-    if not starts:
+def _split_titles(text: Text, rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """Return the titles, with any line that gives the size, and then the matrix with its labels."""
+    start = next((k for k, row in enumerate(rows) if row.is_numeric), None)
+    if start is None:
+        start = next((k for k, row in enumerate(rows) if is_number(row.fields[-1])), None)
+    if start is None:
         raise text.error(rows[0].line if rows else 1, "expected the rows of a matrix")
-    if start := starts[0]:
+    while start and _starts_triangle(rows[max(start - 2, 0)], *rows[start - 1 : start + 1]):
+        start -= 1
+    if start:
         names = sum(map(bool, rows[start - 1].fields))
-        start -= names == len(rows) - start or names == len(rows[-1].cells)
-    first, *rest = rows[start:]
-    if len(first.words) == 1 and rest and read_integer(first.words[0]) == len(rest) > 1:
-        return rest
-    return rows[start:]
+        last = rows[-1].fields if rows[-1].fields[0] else rows[-1].cells
+        start -= names in (len(rows) - start, len(last))
+    # A lower triangle starts with one number too, but its other cells are there and blank.
+    is_triangle = len(rows) - start == rows[start].width == len(rows[-1].fields)
+    is_triangle &= len(rows[start].fields) == 1
+    if _is_size(rows[start], len(rows) - start - 1) and len(rows) - start > 2 and not is_triangle:
+        start += 1
+    return rows[:start], rows[start:]
+
+
+def _starts_triangle(above: Row, row: Row, below: Row) -> bool:
+    """Return whether `row` is the label of a lower triangle's first row, and at most one entry."""
+    is_step = row.width == below.width and len(row.fields) + 1 == len(below.fields) <= 3
+    return is_step and (row.fields[0] in above.fields[1:] or is_number(row.fields[-1]))
+
+
+def _is_size(row: Row, size: int) -> bool:
+    return len(row.words) == 1 and read_integer(row.words[0]) == size
+
+
+def _grid(rows: list[Row], start: int) -> tuple[list[Row], list[list[str]]]:
+    """Return the rows of a matrix, which may begin at the position `start`, and their cells.
+
+    A full matrix may have blank rows and columns around it. In one with blank cells, these are
+    zeros like the rest.
+    """
+    margin = min(next(k for k, field in enumerate(row.fields) if field) for row in rows)
+    grid = [row.fields[margin:] for row in rows]
+    is_short = rows[0].width < rows[-1].width or not rows[0].is_numeric
+    if is_short and len(grid) == len(grid[-1]) == len(grid[0]) + 1:
+        grid[0] = ["", *grid[0]]  # R leaves out the corner.
+    is_full = len(set(map(len, grid))) == 1 and all(grid[0][1:]) and all(map(all, grid[1:]))
+    text, delimiter, width = rows[0].text, rows[0].delimiter, rows[-1].width
+    if delimiter == SPACES or (is_full and width == len(grid[-1])):
+        return rows, grid
+    blank = re.compile(rf'^[ "]*+[{delimiter}][ "{delimiter}]*$', re.MULTILINE)
+    blank_rows = list(map(Rows.of(text, delimiter).split, blank.finditer(text.content, start)))
+    if is_full:
+        if blank_rows and len(rows) + len(blank_rows) == width:
+            blank_rows[0].warn("is skipped with the blank columns; write 0 if these are entries")
+        return rows, grid
+    rows = sorted(rows + blank_rows, key=lambda row: row.position)
+    return rows, [row.fields + [""] * (row.width - len(row.fields)) for row in rows]
+
+
+def _has_corner(first: Row, grid: list[list[str]]) -> bool:
+    """Return whether the first row and the first column of a square `grid` are labels."""
+    if corner := grid[0][0]:
+        return not is_number(corner)
+    labels = [cells[0] for cells in grid[1:]]
+    if not (all(labels) and all(grid[0][1:])):
+        return any(label and not is_number(label) for label in labels + grid[0])
+    is_full = all(map(all, grid[1:]))
+    has_diagonal = any(cells[k] for k, cells in enumerate(grid))
+    if is_full or not all(map(is_number, labels + grid[0][1:])):
+        return True
+    if has_diagonal and _counts_up(as_labels(labels)):
+        return True
+    raise first.error(
+        "the first row and column may be labels or entries: in the blank corner, write a word "
+        "such as id if they are labels, or 0"
+    )
+
+
+def _warn_of_blanks(rows: list[Row], entries: list[list[str]]) -> None:
+    """Warn of blank cells, which may be missing values, unless they are just one triangle."""
+    if all(map(all, entries)):
+        return
+    blank = np.array([[not cell for cell in cells] for cells in entries])
+    np.fill_diagonal(blank, blank.diagonal() & ~blank.diagonal().all())
+    for triangle in np.tri(len(blank), k=-1, dtype=bool), ~np.tri(len(blank), dtype=bool):
+        if blank[triangle].all():
+            blank[triangle] = False
+            break
+    if count := int(blank.sum()):
+        others = f", as are {count - 1:,} more" * (count > 1)
+        rows[blank.any(axis=1).argmax()].warn(f"has a blank cell, which is read as 0{others}")
 
 
 def _may_be_labels(cells: list[str]) -> bool:
-    return not any(map(is_number, cells)) or _counts_up(as_labels(cells))
+    return all(cells) and (not any(map(is_number, cells)) or _counts_up(as_labels(cells)))
 
 
 def _counts_up(labels: list[Hashable] | None) -> bool:

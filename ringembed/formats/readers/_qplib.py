@@ -14,7 +14,9 @@ from ringembed.formats.text._numbers import is_number, read_biases, read_integer
 from ringembed.formats.text._rows import SPACES, Row, Rows
 from ringembed.formats.text._table import Table
 
+# The three letters of a problem's type: its objective, its variables and its constraints.
 _KIND = re.compile("[LDCQ][CBMIG][NBLDCQ]", re.IGNORECASE)
+# By the first six letters, which both spellings share.
 _SENSES = {"minimi": Sense.MINIMUM, "maximi": Sense.MAXIMUM}
 
 
@@ -25,7 +27,7 @@ def read_qplib(source: Source) -> Objective:
     The starting point and the names at the end are no part of the function.
     """
     text = replace(source.text, content=re.sub("[#!].*", "", source.text.content))
-    rows = Rows(text, SPACES)
+    rows = Rows.of(text, SPACES)
     rows.expect("the problem's name")
     kind = rows.expect("the problem's type")
     if not _KIND.fullmatch(letters := kind.words[0].upper()):
@@ -73,5 +75,5 @@ def _section(rows: Rows, kinds: str, what: str) -> Table:
     header = _single(rows, f"the number of {what}")
     if (count := read_integer(header.words[0])) is None or count < 0:
         raise header.unexpected(f"the number of {what}")
-    check_count(header, count, table := Table(rows, kinds, count, expected=f"one of the {what}"))
+    check_count(header, count, table := Table(rows.take(count), kinds, f"one of the {what}"))
     return table

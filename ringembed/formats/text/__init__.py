@@ -1,1 +1,1 @@
-"""What the text formats share: decoding, rows and cells, numbers, names and directives."""
+"""What the text formats share: decoding, rows and cells, numbers, and the names of columns."""

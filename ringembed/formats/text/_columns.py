@@ -1,82 +1,41 @@
-"""Find a table's variables and biases by the names of its columns."""
+"""The names that a header may give to the columns of variables and of biases."""
 
 import re
-from typing import TYPE_CHECKING, NamedTuple
 
-if TYPE_CHECKING:
-    from ringembed.formats.text._rows import Row
-
-_KINDS = ("node", "vertex", "var", "variable", "spin", "qubit", "id", "index", "v", "n")
+# Words for a variable, which a header numbers or letters: node1 and node2, or id_a and id_b.
+_STEMS = ("node", "vertex", "var", "variable", "spin", "qubit", "id", "index", "v", "n")
+# Names of the two variables, as graph libraries, spreadsheets and papers have them.
 _PAIRS = [
     *(("source", "target"), ("source", "destination"), ("src", "dst"), ("src", "dest")),
     *(("from", "to"), ("head", "tail"), ("start", "end"), ("origin", "destination")),
     *(("u", "v"), ("i", "j"), ("row", "col"), ("row", "column")),
-    *((kind + a, kind + b) for kind in _KINDS for a, b in ("12", "ab", "ij", "uv")),
+    *((stem + a, stem + b) for stem in _STEMS for a, b in ("12", "ab", "ij", "uv")),
 ]
-_DECORATION = re.compile(r"(?<=[a-z]{2})(node)?(id)?$")
-_SURE_BIAS = re.compile("(bias|weight)$")
-_BIAS_WORD = re.compile("(bias|weight|val|value|coef+|coefficient|coupling|cost|strength|[jqw]ij)$")
-LIKELY_BIAS = re.compile(
-    r"bias|weight|^val|value|coef|coupl|cost|strength|amount|^[jqwh](_?ij)?$", re.IGNORECASE
-)
+# The ending of a name such as SNAP's FromNodeId.
+_ENDING = re.compile(r"(?<=[a-z]{2})(node)?(id)?$")
+# Names that are the bias even beside others that may be.
+SURE_BIAS = re.compile("^(bias|weight)$")
+# Names that mean a bias and nothing else.
+BIAS_WORD = re.compile("^(bias|weight|val|value|coef+|coefficient|coupling|cost|strength|[jqw]ij)$")
+# Names that may be the bias.
+LIKELY_BIAS = re.compile("bias|weight|^val|value|coef|coupl|cost|strength|amount|^[jqwh](ij)?$")
 
 
-class Columns(NamedTuple):
-    """The positions of the two variables, and of the bias if the names tell it."""
-
-    u: int
-    v: int
-    bias: int | None
-
-
-def names_two_variables(cells: list[str]) -> bool:
-    """Return whether `cells` hold names such as source and target."""
-    return bool(_pairs(_plain(cells)))
+def variable_columns(header: list[str]) -> list[tuple[int, int]]:
+    """Return the positions of all pairs of names such as source and target."""
+    names = _plain(header)
+    pairs = [(u, v) for u, v in _PAIRS if u in names and v in names]
+    where = {name: [k for k in range(len(names)) if names[k] == name] for name in sum(pairs, ())}
+    return [(i, j) for u, v in pairs for i in where[u] for j in where[v]]
 
 
-def named_columns(header: "Row") -> Columns | None:
-    """Return the columns that `header` names, or None if it is not known to name any."""
-    names = _plain(header.fields)
-    filled = [k for k, field in enumerate(header.fields) if field]
-    pairs = _pairs(names)
-    if len(pairs) > 1 or any(names.count(names[k]) > 1 for pair in pairs for k in pair):
-        raise header.error("more than two of these columns may be the variables; rename the others")
-    others = [k for k in filled if not pairs or k not in pairs[0]]
-    biases = [k for k in others if _SURE_BIAS.match(names[k])]
-    biases = biases or [k for k in others if LIKELY_BIAS.search(names[k])]
-    if not pairs:
-        return _around_bias(header, filled, biases) if len(filled) == 3 and biases else None
-    if len(biases) > 1:
-        choices = " or ".join(repr(header.fields[k]) for k in biases)
-        raise header.error(f"the bias may be {choices}; call one column 'bias', and no other")
-    if not biases and others == filled[2:] and len(others) == 1:
-        biases = others
-    return Columns(*pairs[0], biases[0] if biases else None)
-
-
-def _around_bias(header: "Row", filled: list[int], biases: list[int]) -> Columns | None:
-    """Return three columns, of whose names only those of the `biases` mean something."""
-    bias = biases[-1]
-    if bias != filled[-1]:
-        name, spaced = _plain(header.fields)[bias], header.delimiter == " "
-        if spaced and not _BIAS_WORD.match(name) and len(name) > 1:
-            return None  # A title, such as 'Couplings of G1'.
-        if spaced or len(biases) > 1 or not _BIAS_WORD.match(name):
-            raise header.error(
-                f"the column {header.fields[bias]!r} may be the bias: call the columns source, "
-                "target and weight, in any order, or start a title with '# '"
-            )
-    u, v = (k for k in filled if k != bias)
-    return Columns(u, v, bias)
+def bias_columns(header: list[str], pattern: re.Pattern[str] = LIKELY_BIAS) -> list[int]:
+    """Return the positions of the names that have the `pattern` of a bias."""
+    return [k for k, name in enumerate(_plain(header)) if pattern.search(name)]
 
 
 def _plain(names: list[str]) -> list[str]:
     """Return `names` without case, units or punctuation: 'From_Node (id)' is 'from'."""
     names = ["Jij" if name == "J" and "j" in names else name for name in names]
     bare = (re.sub(r"[(\[].*|[\W_]", "", name.lower()) for name in names)
-    return [_DECORATION.sub("", name, count=1) for name in bare]
-
-
-def _pairs(names: list[str]) -> list[tuple[int, int]]:
-    known = set(names)
-    return [(names.index(u), names.index(v)) for u, v in _PAIRS if u in known and v in known]
+    return [_ENDING.sub("", name, count=1) for name in bare]

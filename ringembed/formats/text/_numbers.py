@@ -2,7 +2,8 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Iterable
+import unicodedata
+from collections.abc import Callable, Hashable, Iterable
 from decimal import Decimal, InvalidOperation
 from itertools import chain, islice
 
@@ -10,15 +11,23 @@ import numpy as np
 
 _Error = Callable[[int, str], ValueError]
 
+# What programs write for a value that they lack.
+MISSING = re.compile(r"n/?a|nan|null|none|<na>", re.IGNORECASE)
+# What a spreadsheet writes for a formula that failed.
+FAILED_FORMULA = re.compile(r"#(?:N/A|[A-Z]+(?:/0)?!|NAME\?)")
+
+# A whole number whose thousands are grouped, by each of the two marks.
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-_TIDY = str.maketrans({"\u2212": "-", "\xa0": None, "\u202f": None, "_": "?"})
-_MOST_DIGITS = 30
+# Typeset minus signs and spaces between thousands. Python would read 1_0 as ten.
+_TYPESET = str.maketrans({"\u2212": "-", "\xa0": None, "\u202f": None, "_": "?"})
+# A longer number is a name. This is beyond 64 bits, and keeps 1e999999 from being expanded.
+_MAX_DIGITS = 30
 
 
-def read_number(cell: str, decimal_mark: str) -> float | None:
+def _read_number(cell: str, decimal_mark: str) -> float | None:
     """Return the value of `cell`, in which the other mark may group thousands, or None."""
     grouping = "," if decimal_mark == "." else "."
-    whole, mark, fraction = cell.translate(_TIDY).partition(decimal_mark)
+    whole, mark, fraction = cell.translate(_TYPESET).partition(decimal_mark)
     if grouping in fraction or (grouping in whole and not _GROUPED[grouping].fullmatch(whole)):
         return None
     try:
@@ -29,20 +38,32 @@ def read_number(cell: str, decimal_mark: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     """Return whether `cell` is a number with either decimal mark. NaN counts."""
-    return any(read_number(cell, mark) is not None for mark in ".,")
+    return any(_read_number(cell, mark) is not None for mark in ".,")
 
 
 def read_integer(cell: str) -> int | None:
     """Return the value of a whole number such as ``7``, ``7.0`` or ``7e0``, or else None."""
-    if cell.isdecimal() and len(cell) < _MOST_DIGITS:
+    if cell.isdecimal() and len(cell) < _MAX_DIGITS:
         return int(cell)
     try:
-        value = Decimal(re.sub(r",(?=0{1,2}$|\d+[eE])", ".", cell.translate(_TIDY)))
+        value = Decimal(re.sub(r",(?=0{1,2}$|\d+[eE])", ".", cell.translate(_TYPESET)))
     except InvalidOperation:
         return None
-    if not value.is_finite() or value.adjusted() > _MOST_DIGITS:
+    if not value.is_finite() or value.adjusted() > _MAX_DIGITS:
         return None
     return int(value) if value == value.to_integral_value() else None
+
+
+def as_labels(names: list[str]) -> list[Hashable]:
+    """Return `names` as integers if all are, or else as they are spelt."""
+    numbers: list[Hashable] = []
+    for name in names:
+        number = read_integer(name)
+        # An identifier such as 007, or one too long for dimod's integers, is a name.
+        if number is None or abs(number) >= 2**63 or (name[0] == "0" and name[1:2].isdigit()):
+            return [unicodedata.normalize("NFC", name) for name in names]
+        numbers.append(number)
+    return numbers
 
 
 def read_biases(blocks: list[str], delimiter: str, error: _Error) -> np.ndarray:
@@ -65,19 +86,21 @@ def read_biases(blocks: list[str], delimiter: str, error: _Error) -> np.ndarray:
 def _regional_numbers(cells: list[str], delimiter: str, error: _Error) -> np.ndarray:
     """Read `cells` with the one decimal mark that suits them all."""
     distinct = dict.fromkeys(cells)
-    readings, misfits = {}, []
+    readings, unreadable = {}, []
     for mark in ",.":
         reading = {}
         for cell in distinct:
-            if (value := read_number(cell, mark)) is None:
-                misfits.append(cells.index(cell))
+            if (value := _read_number(cell, mark)) is None:
+                unreadable.append(cells.index(cell))
                 break
             reading[cell] = value
         else:
             readings[mark] = np.array([reading[cell] for cell in cells], dtype=np.float64)
     if not readings:
-        cell = cells[k := max(misfits)]
+        cell = cells[k := max(unreadable)]
         cause = "mixes the decimal marks . and ," if is_number(cell) else "is not a number"
+        if FAILED_FORMULA.fullmatch(cell):
+            raise error(k, f"{cell!r} is a spreadsheet's error, not a number")
         raise error(k, f"the bias {cell!r} {cause}")
 
     # Between semicolons a comma is decimal. Otherwise 1,234 may be either of two numbers.

@@ -1,191 +1,145 @@
-"""Rows of equal width, read as columns of numbers, indices or names."""
+"""Rows of equal width, read as columns."""
 
+import contextlib
 import re
-import unicodedata
+import warnings
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from copy import copy
-from functools import cached_property
-from itertools import chain, count, islice
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from itertools import chain, count
 
 import numpy as np
 
-from ringembed.formats.text._numbers import is_number, read_biases, read_integer
-from ringembed.formats.text._rows import Row, Rows
+from ringembed.formats.text._numbers import as_labels, read_biases, read_integer
+from ringembed.formats.text._rows import SPACES, Row, Rows
 
+# What each row of a table should hold, for errors.
 TERM = "two variables and a bias"
 
+# NumPy's type for each kind of column.
+_DTYPES = {"i": "i4", "v": "i4", "d": "f8", "t": "U2"}
+# A number with a leading zero. As a variable it is a name, which NumPy would not keep.
 _PADDED = re.compile(r"0(?<![\d.+-]0)\d")
-_MISSING = {"nan", "na", "n/a", "#n/a", "null"}
-
-
-class _Spelt(NamedTuple):
-    """For each block of rows, their line numbers, and each column's cells on lines of their own."""
-
-    lines: list[Sequence[int]]
-    columns: list[list[str]]
 
 
 class Table:
-    """The next `count` rows, or all that remain.
-
-    A table of plain numbers is read by NumPy. Any other is kept as text, each column in a few long
-    strings; so is a plain one as soon as an error has to be traced to its line.
+    """All of `rows`, as arrays if NumPy can read them as numbers, and otherwise as text.
 
     Args:
-        kinds: A letter for each cell of a row: i for a variable, d for a number, U for a letter.
-        count: The most rows to take.
-        expected: What a row holds, for the error if one has another width.
-        fit: Gives the cells of a row that may have another width, in place of that error.
+        kinds: A letter for each column: i for an index, v for a variable, d for a number, and t
+            for any text.
+        cells: Gives the cells of a row that is not plainly of that width, or raises. Or, for the
+            error, what such a row should hold.
         keep: The columns to keep, in their new order. By default all.
-        default: The last cell of a row that leaves it out.
     """
 
     def __init__(
         self,
         rows: Rows,
         kinds: str,
-        count: int | None = None,
-        *,
-        expected: str = TERM,
-        fit: Callable[[Row], list[str]] | None = None,
+        cells: Callable[[Row], list[str]] | str = TERM,
         keep: Sequence[int] | None = None,
-        default: str | None = None,
     ) -> None:
-        self.text, self.delimiter = rows.text, rows.delimiter
-        self._width, self._default = len(kinds), default
-        self._keep = range(len(kinds)) if keep is None else keep
-        self._fit = fit or (lambda row: _cells(row, len(kinds), expected, default))
-        self._start = copy(rows)
-        self._plain = self._read_plain(rows, kinds) if count is None else None
-        if self._plain is None:
-            self._spelt = self._split(rows, count)
+        self.rows, self._width, self._cells = rows, len(kinds), cells
+        self._keep = keep or range(len(kinds))
+        self._arrays = self._read_numbers(kinds)
+        # Each column of each block is one string, which takes far less memory than its cells.
+        self._blocks = [] if self._arrays else list(filter(None, map(self._split, rows.blocks())))
 
     def __len__(self) -> int:
-        return len(self._plain[0]) if self._plain else sum(map(len, self._spelt.lines))
+        if self._arrays:
+            return len(self._arrays[0])
+        return sum(columns[0].count("\n") + 1 for columns in self._blocks)
 
-    def _read_plain(self, rows: Rows, kinds: str) -> list[np.ndarray] | None:
-        columns = rows.numbers(kinds)
-        if columns is None and self._default is not None and (columns := rows.numbers(kinds[:-1])):
-            columns.append(np.broadcast_to(float(self._default), len(columns[0])))
-        return columns and [columns[k] for k in self._keep]
+    def _read_numbers(self, kinds: str) -> list[np.ndarray]:
+        rows = self.rows
+        if rows.delimiter == ";":  # There, 1.234 may be a thousand and more.
+            return []
+        # NumPy warns of an empty table, and before 2.3 of a fraction that it cuts to an integer.
+        with contextlib.suppress(ValueError, Warning), warnings.catch_warnings(action="error"):
+            table = self._load(chain.from_iterable(map(_lines, rows.blocks())), kinds)
+            padded = "v" in kinds and _PADDED.search(rows.text.content, rows.position, rows.stop)
+            if not padded and all(np.isfinite(c).all() for c in table if c.dtype.kind == "f"):
+                return table
+        return []
 
-    @cached_property
-    def _spelt(self) -> _Spelt:
-        return self._split(self._start, None)
+    def _split(self, block: Rows) -> list[str]:
+        with contextlib.suppress(ValueError):
+            table = self._load(lines, "O" * self._width) if (lines := _lines(block)) else []
+            columns = [list(map(str.strip, column.tolist())) for column in table]
+            if all(map(all, columns)):
+                return list(map("\n".join, columns))
+        cells = list(map(self._cells_of, block))
+        return ["\n".join(row[k] for row in cells) for k in self._keep if cells]
 
-    def _split(self, rows: Rows, count: int | None) -> _Spelt:
-        spelt, width = _Spelt([], [[] for _ in self._keep]), self._width
-        widths = [width] if self._default is None else [width, width - 1]
-        for lines, columns in rows.blocks(widths, self._fit, count):
-            if self._default is not None and len(columns) < width:
-                columns.append([self._default] * len(lines))
-            spelt.lines.append(lines)
-            for blocks, k in zip(spelt.columns, self._keep, strict=True):
-                blocks.append("\n".join(columns[k]))
-        return spelt
+    def _load(self, lines: Iterable[str], kinds: str) -> list[np.ndarray]:
+        dtype = np.dtype([("", _DTYPES.get(kind, kind)) for kind in kinds])
+        delimiter = None if self.rows.delimiter == SPACES else self.rows.delimiter
+        table = np.loadtxt(lines, dtype, comments=None, delimiter=delimiter, ndmin=1)
+        return [table[f"f{k}"] for k in self._keep]
 
-    def line(self, row: int | np.integer) -> int:
-        """Return the line of `row`."""
-        return next(islice(chain.from_iterable(self._spelt.lines), int(row), None))
+    def _cells_of(self, row: Row) -> list[str]:
+        if row.content.count('"') % 2 and re.search(r'(^|[,;|\s])"|"($|[,;|\s])', row.content):
+            raise row.error("a quote is unmatched; a cell cannot span two lines")
+        if not isinstance(self._cells, str):
+            return self._cells(row)
+        if len(cells := row.cells) != self._width or "" in cells:
+            raise row.unexpected(self._cells, "; is the file cut off?" * (len(cells) < self._width))
+        return cells
 
-    def error(self, row: int | np.integer, message: str) -> ValueError:
-        """Return the error to raise for something wrong in `row`."""
-        return self.text.error(self.line(row), message)
+    def row(self, index: int | np.integer) -> Row:
+        """Return the row at `index`, for a message."""
+        return next(self.rows.select([int(index)]))
 
-    def cells(self, column: int) -> Iterator[str]:
-        """Yield the cells of `column`."""
-        return chain.from_iterable(block.split("\n") for block in self._spelt.columns[column])
+    def _text(self, column: int) -> Iterator[str]:
+        return chain.from_iterable(columns[column].split("\n") for columns in self._blocks)
 
     def letters(self, column: int) -> np.ndarray:
         """Return the first two letters of each cell of `column`."""
-        return self._plain[column] if self._plain else np.fromiter(self.cells(column), "U2")
+        return self._arrays[column] if self._arrays else np.fromiter(self._text(column), "U2")
 
-    def numbers(self, column: int = -1) -> np.ndarray:
-        """Return `column` as finite numbers."""
-        if self._plain:
-            return self._plain[column].copy()
-        return read_biases(self._spelt.columns[column], self.delimiter, self.error)
+    def numbers(self) -> np.ndarray:
+        """Return the last column as finite numbers."""
+        if self._arrays:
+            return self._arrays[-1].copy()
+        blocks = [columns[-1] for columns in self._blocks]
+        return read_biases(blocks, self.rows.delimiter, lambda k, cause: self.row(k).error(cause))
 
     def indices(self, allowed: range, columns: Sequence[int] = (0, 1)) -> np.ndarray:
         """Return `columns` as positions in `allowed`."""
-        numbers = np.array([self._whole_numbers(k) for k in columns])
-        for row, k in np.argwhere(((numbers < allowed.start) | (numbers >= allowed.stop)).T):
-            raise self.error(
-                row,
-                f"the index {next(islice(self.cells(columns[k]), row, None))!r} is out of range: "
-                f"the header allows the whole numbers from {allowed.start} to {allowed.stop - 1}",
+        if self._arrays:
+            numbers = np.array([self._arrays[k] for k in columns])
+        else:
+            numbers = np.array([np.fromiter(map(_index, self._text(k)), np.int32) for k in columns])
+        for index, k in np.argwhere(((numbers < allowed.start) | (numbers >= allowed.stop)).T):
+            cell = self._cells_of(row := self.row(index))[self._keep[columns[k]]]
+            raise row.error(
+                f"the index {cell!r} is out of range: "
+                f"the header allows the whole numbers from {allowed.start} to {allowed.stop - 1}"
             )
         return numbers - allowed.start
 
-    def _whole_numbers(self, column: int) -> np.ndarray:
-        if self._plain:
-            return self._plain[column]
-        return np.fromiter(map(_index, self.cells(column)), np.int32, len(self))
-
     def variables(self) -> tuple[list[Hashable], np.ndarray]:
         """Return the labels in the first two columns, as they appear, and both as indices."""
-        if self._plain and not _PADDED.search(self.text.content, self._start.position):
-            return _as_they_appear(np.stack(self._plain[:2], axis=1).ravel())
+        if self._arrays:
+            return _in_order_of_appearance(np.stack(self._arrays[:2], axis=1).ravel())
         index: dict[str, int] = defaultdict(count().__next__)
-        cells = chain.from_iterable(zip(self.cells(0), self.cells(1), strict=True))
-        ends = np.fromiter(map(index.__getitem__, cells), np.int32, 2 * len(self))
-        names, ends = list(index), ends.reshape(-1, 2).T
-        del index
-        labels = as_labels(names)
-        if labels and isinstance(labels[0], str):
-            self._check_names(names, ends)
-        if len(set(labels)) == len(labels):
+        cells = chain.from_iterable(zip(self._text(0), self._text(1), strict=True))
+        ends = np.fromiter(map(index.__getitem__, cells), np.int32).reshape(-1, 2).T
+        if len(set(labels := as_labels(list(index)))) == len(labels):
             return labels, ends
         places: dict[Hashable, int] = defaultdict(count().__next__)  # 7 and 7.0 are one variable.
-        ends = np.array([places[label] for label in labels], dtype=np.int32)[ends]
-        return list(places), ends
-
-    def _check_names(self, names: list[str], ends: np.ndarray) -> None:
-        def first_row(k: int) -> int:
-            return int((ends == k).any(axis=0).argmax())
-
-        odd = [k for k, name in enumerate(names) if name[0].isalpha() or read_integer(name) is None]
-        if odd and all(is_number(names[k]) or names[k].lower() in _MISSING for k in odd):
-            raise self.error(
-                first_row(odd[0]),
-                f"the variable {names[odd[0]]!r} is neither a name nor a whole number; "
-                "the columns must be variable, variable, bias",
-            )
-        if odd == [0, 1] and len(names) > 2 and ends[:, 1:].min() > 1:
-            raise self.error(0, "this may be a title or a row of data; start a title with '# '")
-        for k, name in enumerate(names):
-            if not name.isprintable():
-                self.text.require_unicode(self.line(first_row(k)), name)
+        merged = np.array([places[label] for label in labels], dtype=np.int32)
+        return list(places), merged[ends]
 
 
-def _cells(row: Row, width: int, expected: str, default: str | None) -> list[str]:
-    cells = row.cells
-    if default is not None and len(cells) == width - 1:
-        cells = [*cells, default]
-    if len(cells) != width or "" in cells:
-        raise row.unexpected(expected, "; is the file cut off?" if len(cells) < width else "")
-    check_quotes(row)
-    return cells
-
-
-def check_quotes(row: Row) -> None:
-    """Refuse the start or the end of a quoted cell that holds a line break."""
-    if row.content.count('"') % 2 and re.search(r'(^|[,;|\t ])"|"\s*($|[,;|\t ])', row.content):
-        raise row.error("a quote is unmatched; a cell cannot span two lines")
-
-
-def as_labels(names: list[str]) -> list[Hashable]:
-    """Return `names` as integers if all are, or else as they are spelt."""
-    numbers: list[Hashable] = []
-    for name in names:
-        number = read_integer(name)
-        # An identifier such as 007, or one too long for dimod's integers, is a name.
-        if number is None or abs(number) >= 2**63 or (name[0] == "0" and name[1:2].isdigit()):
-            return [unicodedata.normalize("NFC", name) for name in names]
-        numbers.append(number)
-    return numbers
+def _lines(block: Rows) -> list[str]:
+    """Return the lines of `block` for NumPy, which passes over empty ones but not comments."""
+    content = block.text.content[block.position : block.stop]
+    if any(letter in content for letter in block.text.comment + "%"):
+        content = "\n".join(block.lines())
+    if '"' in content:
+        raise ValueError("NumPy would let a quoted cell span lines")
+    return content.split("\n") if content.strip() else []
 
 
 def _index(cell: str) -> int:
@@ -194,8 +148,8 @@ def _index(cell: str) -> int:
     return number if number is not None and 0 <= number < 2**31 else -1
 
 
-def _as_they_appear(numbers: np.ndarray) -> tuple[list[Hashable], np.ndarray]:
-    """Return the distinct `numbers` in order of appearance, and each pair as indices of those."""
+def _in_order_of_appearance(numbers: np.ndarray) -> tuple[list[Hashable], np.ndarray]:
+    """Return the distinct `numbers`, and each pair as indices of those."""
     if 0 <= numbers.min() <= numbers.max() <= 2 * len(numbers):
         values = np.arange(numbers.max() + 1)
     else:

@@ -4,16 +4,18 @@ import codecs
 import json
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+# The encoding that each byte-order mark announces. UTF-32's come first: one begins as UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_UNDECODED = re.compile("[\udc80-\udcff]")
+# What Python's surrogateescape makes of a byte that is not UTF-8.
+UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 @dataclass(frozen=True)
@@ -22,11 +24,13 @@ class Text:
 
     Attributes:
         comment: The letters that start a comment line.
+        warnings: What the reader has to tell the user, should the file be read to its end.
     """
 
     name: str
     content: str
     comment: str = "#"
+    warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def decode(cls, name: str, data: bytes) -> "Text":
@@ -54,9 +58,13 @@ class Text:
         """Return the error to raise for something wrong on `line`."""
         return ValueError(f"{self.name}, line {line}: {message}")
 
+    def warn(self, line: int, message: str) -> None:
+        """Keep a warning about `line`."""
+        self.warnings.append(f"{self.name}, line {line}: {message}")
+
     def require_unicode(self, line: int, piece: str) -> None:
         """Refuse a `piece` of the text, starting on `line`, whose letters depend on a code page."""
-        if found := _UNDECODED.search(piece):
+        if found := UNDECODED.search(piece):
             raise self.error(
                 line + piece.count("\n", 0, found.start()),
                 f"the byte {ord(found[0]) & 0xFF:#x} is a letter of an unknown legacy encoding "

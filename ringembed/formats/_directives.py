@@ -11,15 +11,21 @@ from ringembed.formats._problem import Objective, Sense
 from ringembed.formats.text._numbers import is_number, read_biases
 from ringembed.formats.text._text import Text
 
+# What a directive may state. The first three all mean the offset.
 _KEYS = "offset|objective[ _]?offset|constant|scale|sense|vartype"
+# A character between its words, which a spreadsheet may have put in cells.
 _GAP = r'[ \t,;|"]'
+# A key and its value, with or without a sign between them.
 _PAIR = rf"(?P<key>{_KEYS})(?:{_GAP}*(?P<sign>[:=]){_GAP}*|{_GAP}+)(?P<value>[^\s;|\"]*[^\s,;|\"])"
+# One of the statements that make up a directive's line.
 _STATEMENT = re.compile(rf"(?:{_PAIR}|(?P<sense>m(?:in|ax)imi[sz]e)){_GAP}*", re.IGNORECASE)
+# A statement among the other words of a comment.
 _IN_PROSE = re.compile(
     r"vartype\s*[=:]\s*(?P<vartype>\w*)"
     r"|\b(?P<key>offset|scale|constant)(?: term| factor)?(?:\s*[=:]|(?<=offset))\s*[-+.]*\d",
     re.IGNORECASE,
 )
+# The values that are words, by their first three letters.
 _WORDS: dict[str, dict[str, Any]] = {
     "vartype": {"spi": dimod.SPIN, "bin": dimod.BINARY},
     "sense": {"min": Sense.MINIMUM, "max": Sense.MAXIMUM},
@@ -79,7 +85,7 @@ class Directives:
         while statement := _STATEMENT.match(body, position):
             key, value = (statement["key"] or "sense").lower(), statement["value"]
             value = value or statement["sense"]
-            if not _is_meant(found, key, bool(statement["sign"]), value):
+            if not _is_statement(found, key, bool(statement["sign"]), value):
                 break
             statements.append((key, value))
             position = statement.end()
@@ -108,7 +114,7 @@ class Directives:
             raise self._text.error(line, f"line {self._stated[key][1]} states another {key}")
 
 
-def _is_meant(line: re.Match[str], key: str, signed: bool, value: str) -> bool:
+def _is_statement(line: re.Match[str], key: str, signed: bool, value: str) -> bool:
     """Tell a statement from prose such as ``# Scale: large``, and from the term ``scale,1,2``."""
     if key in _WORDS:
         return signed or value.lower()[:3] in _WORDS[key]

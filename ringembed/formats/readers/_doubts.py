@@ -1,0 +1,98 @@
+"""Lines of a table that could be data, and could as well be a title, a header or a comment."""
+
+import re
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from ringembed.formats.readers._header import ADVISED_HEADER, warn_of_skipped
+from ringembed.formats.text._columns import bias_columns
+from ringembed.formats.text._numbers import MISSING, is_number
+from ringembed.formats.text._rows import SPACES, Row, Rows
+
+# The rest of a line from a '#' with no space after it, which may start a name.
+_UNSPACED_COMMENT = re.compile(r"#[^\s#].*")
+# What pandas calls the columns of a frame that was given no names.
+_NUMBERED_HEADER = ["0", "1", "2"]
+
+
+def is_like(names: list[str], labels: Iterable[Hashable]) -> bool:
+    """Return whether one of `names` is among `labels`, or differs from one only in its digits."""
+    forms = {re.sub(r"\d+", "0", name) for name in names if not is_number(name)}
+    starts = tuple(form.partition("0")[0] for form in forms)
+    return any(
+        name in names or (name.startswith(starts) and re.sub(r"\d+", "0", name) in forms)
+        for name in labels
+        if isinstance(name, str)
+    )
+
+
+def advice_for_data(first: Row) -> str:
+    """Return how to say that the `first` row is data."""
+    header = first.delimiter.join([*ADVISED_HEADER, "weight"][: len(first.cells)])
+    return f"put the line {header!r} above it if it is data"
+
+
+def check_first_row(rows: list[Row], labels: list[Hashable], ends: np.ndarray) -> None:
+    """Refuse or warn of a first row that could be a title or a header, by how unlike it is."""
+    first, width = rows[0], len(rows[0].cells)
+    if first.cells == _NUMBERED_HEADER[:width]:
+        _check_numbered_header(rows)
+    if not isinstance(labels[0], str):
+        return
+    below = [labels[k] for k in np.flatnonzero(np.bincount(ends[:, 1:].ravel())).tolist()]
+    words = {cell for cell in first.cells[:2] if not is_number(cell)}
+    is_unlike = not is_like(first.cells[:2], below)
+    is_above_numbers = words and all(is_number(str(label)) for label in below)
+    advice = f"start a title with '# ', or {advice_for_data(first)}"
+    if is_unlike and (width == 2 or (is_above_numbers and len(words) == 2)):
+        raise first.error(f"this may be a title, a header or data: {advice}")
+    if is_above_numbers or (is_unlike and first.cells[0] != first.cells[1]):
+        first.warn(f"is read as data, though it may be a title: {advice}")
+
+
+def _check_numbered_header(rows: list[Row]) -> None:
+    first, width = rows[0], len(rows[0].cells)
+    has_names = not any(is_number(cell) for row in rows[1:] for cell in row.cells[:2])
+    has_floats = width == 3 and not any(row.cells[-1].lstrip("+-").isdecimal() for row in rows[1:])
+    is_spaced = " " in first.content  # As pandas seldom writes it.
+    advice = f"remove it if it is pandas' default header, or {advice_for_data(first)}"
+    if has_names or (has_floats and not is_spaced):
+        raise first.error(f"{first.content[:60]!r} is unlike the rows below it: {advice}")
+    # Most lists of edges start with 0 1, so only one that is just as pandas writes it is doubted.
+    if width == 3 or (first.position == 0 and not is_spaced):
+        first.warn(f"is read as data: {advice}")
+
+
+def is_damaged_row(title: Row, labels: list[Hashable]) -> bool:
+    """Return whether a `title` is rather a row with a cell too few, too many, or damaged."""
+    cells = title.cells
+    is_spaced = title.delimiter == SPACES or title.delimiter not in title.content
+    has_variable = any(cell in labels for cell in cells[:2])
+    if len(cells) > 3 and is_number(cells[2]):
+        return has_variable or not is_spaced or cells[3].startswith("#")
+    if len(cells) not in (2, 3, 4) or len(cells) - 1 in bias_columns(cells):
+        return False
+    bias = "" if is_spaced or len(cells) == 2 else cells[2]
+    return has_variable or bool(re.match(r"[-+.#\d]", bias) or MISSING.fullmatch(bias))
+
+
+def check_comments(rows: Rows, width: int, is_empty: bool) -> None:
+    """Refuse or warn of comments that could be rows of `width`, whose first name starts with #."""
+    content, doubtful = rows.text.content, []
+    for found in _UNSPACED_COMMENT.finditer(content):
+        if content[content.rfind("\n", 0, found.start()) + 1 : found.start()].strip():
+            continue
+        row = rows.split(found)
+        if {"=", ":"} & set(row.words) or row.words[0].endswith(("=", ":")):  # As in #offset = 2.
+            continue
+        has_bias = len(row.fields) > 2 and any(map(is_number, row.fields[1:]))
+        is_all_data = is_empty and re.search(r"[\s,;|]\S", row.content) and "=" not in found[0]
+        if (has_bias and rows.delimiter != SPACES) or is_all_data:
+            raise row.error(
+                f"{row.cells[0]!r} may be a name or start a comment; "
+                "put a name in double quotes, or a space after a comment's '#'"
+            )
+        if len(row.cells) == width and (has_bias or width == 2):
+            doubtful.append(row)
+    warn_of_skipped(doubtful, "as a comment (a name that starts with '#' needs double quotes)")
