@@ -202,7 +202,7 @@ def test_every_format_has_a_writer():
 @pytest.mark.parametrize("writer", WRITERS)
 def test_a_model_reads_back_and_detection_is_right_or_asks(writer, read):
     for size in range(writer.startswith(("matrix", "mtx")), 8):
-        for seed in range(2):
+        for seed in range(2 if size else 1):  # There is only one empty model.
             content, model, format, options = written(writer, size, seed)
             assert read(content, format, **options) == model, content
             if format in NOT_DETECTED:
