@@ -13,7 +13,7 @@ from _shared import gaussian, header, row
 from _trials import GRAPHS, Trials, child_named
 
 from ringembed import FixedEmbeddingComposite, HeatBathSampler, chain_strength, problems
-from ringembed.machines._limits import Limits
+from ringembed.machines._child import Child
 from ringembed.machines._noisy_annealer import NoisyAnnealer
 
 READS = {"ideal": 64, "thermal": 64, "rotor": 16, "path_integral": 3}
@@ -59,7 +59,7 @@ CASES = {"rings": rings, "Pegasus": pegasus, "rings of equal load": padded_rings
 def residuals(trials, case, dynamics, seed):
     """Return one problem's mean residual for each of `EXPONENTS` and `OCTAVES`."""
     bqm, chains, graph = CASES[case](trials, seed)
-    limits = Limits.of(child_named("advantage"))
+    limits = Child.of(child_named("advantage")).limits
     child = HeatBathSampler() if dynamics == "ideal" else NoisyAnnealer(limits, dynamics)
     sampler = FixedEmbeddingComposite(child, chains, target=graph)
     embedding = sampler.embedding

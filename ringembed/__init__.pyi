@@ -4,12 +4,13 @@ from . import problems as problems
 from . import schedules as schedules
 from .annealing._sampler import HeatBathSampler as HeatBathSampler
 from .composites._auto import AutoEmbeddingComposite as AutoEmbeddingComposite
-from .composites._child import embed_sampleset as embed_sampleset
 from .composites._embedding import EmbeddingComposite as EmbeddingComposite
 from .composites._fixed import FixedEmbeddingComposite as FixedEmbeddingComposite
 from .composites._fixed import LazyFixedEmbeddingComposite as LazyFixedEmbeddingComposite
-from .composites._unembedding import majority_vote_random_ties as majority_vote_random_ties
+from .composites._parallel import ParallelEmbeddingComposite as ParallelEmbeddingComposite
 from .embedding._calibration import Calibration as Calibration
+from .embedding._samples import embed_sampleset as embed_sampleset
+from .embedding._samples import majority_vote_random_ties as majority_vote_random_ties
 from .experiments._compare import compare as compare
 from .experiments._reproduce import reproduce as reproduce
 from .formats._read import read_problem as read_problem

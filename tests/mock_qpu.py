@@ -18,6 +18,7 @@ from dwave.system import DWaveSampler
 from dwave.system.coupling_groups import coupling_groups
 from dwave.system.testing import MockDWaveSampler
 
+from ringembed.machines._child import Child
 from ringembed.machines._limits import Limits
 from ringembed.machines._noisy_annealer import NoisyAnnealer
 
@@ -124,7 +125,7 @@ class MockQPU(MockDWaveSampler):
         return float(StructuredSolver.estimate_qpu_access_time(self, max(len(bqm), 1), **sent))
 
     def _anneal(self, number, bqm, sent, time):
-        limits = Limits.of(self).properties() | self.noise
+        limits = Child.of(self).limits.properties() | self.noise
         annealer = NoisyAnnealer(Limits.from_properties(limits), self.dynamics)
         given = {name: sent[name] for name in (*SIMULATED, "reinitialize_state") if name in sent}
         if sent.get("fast_anneal"):

@@ -9,6 +9,8 @@ import dimod
 import networkx as nx
 import numpy as np
 
+from ringembed.machines._child import Child
+
 ROOT = Path(__file__).parent.parent
 TRIANGLE = {("a", "b"): 1, ("b", "c"): 1, ("c", "a"): 1}
 
@@ -18,6 +20,10 @@ def random_bqm(size, seed, vartype="SPIN", density=0.5):
     graph = nx.gnp_random_graph(size, density, seed)
     linear = {v: rng.normal() for v in graph}
     return dimod.BQM(linear, {edge: rng.normal() for edge in graph.edges}, rng.normal(), vartype)
+
+
+def clique(size):
+    return dimod.generators.ran_r(1, size, seed=1)
 
 
 def on_graph(graph, coupling=1):
@@ -32,6 +38,10 @@ def mock_qpu(topology="chimera", shape=(4, 4, 4), **options):
     from dwave.system.testing import MockDWaveSampler
 
     return MockDWaveSampler(topology_type=topology, topology_shape=list(shape), **options)
+
+
+def limits_of(sampler):
+    return Child.of(sampler).limits
 
 
 def context(sampler, bqm, *args, **parameters):

@@ -1,10 +1,16 @@
-"""What users stored with version 1 still opens. The files in data/v1 were written by it."""
+"""What users stored still opens. The files in data/v1 were written by the first two releases."""
 
+import json
 import pickle
 
 import dimod
 import pytest
-from support import ROOT, TRIANGLE, ground_energy, python
+from click.testing import CliRunner
+from dwave.preprocessing import ScaleComposite
+from support import ROOT, TRIANGLE, Recorder, assert_same_model, ground_energy, python
+
+from ringembed import Calibration, EmbeddingComposite, embed_sampleset, majority_vote_random_ties
+from ringembed.cli import main
 
 FOLDER = ROOT / "tests" / "data" / "v1"
 BQM = dimod.BQM({"a": 0.5}, TRIANGLE, 0, "SPIN")
@@ -36,3 +42,97 @@ def test_a_comparison_keeps_its_rows():
     comparison = unpickled("comparison")
     assert [row.rule for row in comparison.rows] == ["scaled", "bond_torque"]
     assert "bond_torque" in repr(comparison)
+
+
+@pytest.fixture(scope="module")
+def second():
+    return unpickled("second_release")
+
+
+def test_the_second_releases_pickles_open_before_anything_is_imported():
+    code = "import pickle; print(len(pickle.load(open('second_release.pickle', 'rb'))))"
+    assert python(code, cwd=FOLDER) == "6"
+
+
+def test_the_second_releases_composites_and_functions_work(second):
+    for composite in second["composites"].values():
+        assert composite.sample(BQM, num_reads=64, seed=1).first.energy == ground_energy(BQM)
+    assert len(second["composites"]["graph"].sample(BQM, copies=2)) == 2
+    assert second["functions"][:2] == [embed_sampleset, majority_vote_random_ties]
+    assert "tune chose" in repr(second["comparison"])
+    assert json.loads(second["comparison"].to_json())["rows"][0]["copies"] == 1
+
+
+def test_the_second_releases_sample_sets_are_whole(second):
+    info, bqm = second["calibrated"].info, BQM.relabel_variables({"a": ("a", 1)}, inplace=False)
+    found = info["embedding_context"]
+    assert found["embedding"].embed_bqm(bqm, found["chain_strength"]) == info["physical_bqm"]
+    again = EmbeddingComposite(target="chimera:1").sample(
+        bqm, info["calibration"], return_physical=True
+    )
+    assert_same_model(again.info["physical_bqm"], info["physical_bqm"])
+    assert "chain strength" in second["warned"].info["warnings"][0]["message"]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("name", "scale", "target"),
+    [
+        ("calibration", 1, "chimera:1"),
+        ("calibration_rings", 1, "ring"),
+        ("calibration_scale_aware", 100, "chimera:1"),
+    ],
+)
+def test_a_calibration_file_is_whole_and_sends_its_own_bonds(name, scale, target, tmp_path):
+    calibration = Calibration.load(FOLDER / f"{name}.json")
+    calibration.save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == (FOLDER / f"{name}.json").read_text()
+    child = Recorder()
+    below = ScaleComposite(child) if scale != 1 else child
+    EmbeddingComposite(below, scale_aware=True, target=target).sample(
+        scale * BQM, calibration
+    ).resolve()
+    for p, q, strength in calibration["bonds"]:
+        assert child.bqm.quadratic[p, q] == pytest.approx(-strength * (1 + (target == "ring")))
+
+
+def test_a_calibration_file_that_tells_no_scale_is_refitted():
+    calibration, child = Calibration.load(FOLDER / "calibration_scale_aware.json"), Recorder()
+    with pytest.warns(UserWarning, match="does not record its scale"):
+        EmbeddingComposite(child, target="chimera:1").sample(100 * BQM, calibration)
+    ((p, q, _),) = calibration["bonds"]
+    assert -300 < child.bqm.quadratic[p, q] < -50
+
+    calibration = Calibration.load(FOLDER / "calibration.json")
+    sampler = EmbeddingComposite(ScaleComposite(child), scale_aware=True, target="chimera:1")
+    sampler.sample(BQM, calibration, scalar=0.01).resolve()
+    ((p, q, strength),) = calibration["bonds"]
+    assert child.bqm.quadratic[p, q] == pytest.approx(-0.01 * strength)
+
+
+@pytest.mark.parametrize(("name", "spins"), [("embedding", 4), ("embedding_rings", 6)])
+def test_an_embedding_file_gives_the_same_strengths_even_with_every_coupler_twice(
+    name, spins, tmp_path
+):
+    document = json.loads((FOLDER / f"{name}.json").read_text())
+    document["couplers"] += [pair[::-1] for pair in document["couplers"]]
+    (tmp_path / "twice.json").write_text(json.dumps(document))
+    once, twice = (
+        json.loads(
+            CliRunner()
+            .invoke(
+                main,
+                [
+                    "sample",
+                    str(FOLDER / "problem.txt"),
+                    "--json",
+                    "--seed=1",
+                    f"--embedding={path}",
+                ],
+            )
+            .stdout
+        )
+        for path in (FOLDER / f"{name}.json", tmp_path / "twice.json")
+    )
+    assert once == twice
+    assert (once["num_spins"], once["energy"]) == (spins, ground_energy(BQM))

@@ -43,6 +43,11 @@ def are_rings(lengths: np.ndarray, bond_counts: np.ndarray) -> bool:
     return bool((bond_counts == lengths)[lengths > 1].all())
 
 
+def uniform_torque_compensation(model: Model) -> float:
+    """Return Ocean's default strength, which is 1.414 x the root mean square of the spreads."""
+    return float(1.414 * np.hypot.reduce(model.quadratic, initial=0) * np.sqrt(2 / len(model)))
+
+
 def length_dependent(model: Model, lengths: np.ndarray, closed: bool) -> np.ndarray:
     """Return the paper's strength for each chain, at the J_c that suits their torques."""
     wanted = local_torque(model, lengths, closed) / shape(lengths)

@@ -57,20 +57,21 @@ def compare(
 
     _shared.check_output(output, _comparison.SUFFIXES, source.file, where.files)
     _shared.check_plot(plot, source.file, where.files)
-    chosen = [_shared.strength(rule) for rule in rules] or list(_compare._ALL_RULES)
+    chosen = [_shared.strength(rule) for rule in rules] or list(_compare.ALL_RULES)
     problem, parameters = source.load(), run.parameters()
     known = Optimum.given(problem, optimum, best_cut)
-    site = where.site(problem.bqm, run.child)
+    location = where.locate(problem.bqm, run.child)
 
     with _shared.executor_at(scheduler) as executor, run.running(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "optimum=")  # That is said below, in the file's values.
         comparison = _compare.compare(
             problem.bqm,
-            chosen + [site.calibration] * (site.calibration is not None),
+            chosen + [location.calibration] * (location.calibration is not None),
             child_sampler=run.child,
-            target=site.target,
-            embedding=site.embedding,
-            embedding_parameters=site.embedding_parameters,
+            target=location.target,
+            embedding=location.embeddings,
+            copies=location.copies,
+            embedding_parameters=location.embedding_parameters,
             optimum=None if known is None else known.energy,
             scales=_SWEEP if sweep else (1,),
             seed=seed,
@@ -81,7 +82,8 @@ def compare(
     best = min(row.best_energy for row in comparison.rows)
     if known is not None:
         known.check_against(best)
-    comparison = replace(comparison, target=site.name or comparison.target)
+    if not isinstance(location.target, str):
+        comparison = replace(comparison, target=location.name)
     if problem.turned:
         _shared.say("Maximising: the energies shown are the problem's times -1.")
     elif problem.sense is Sense.MAXIMUM:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @click.option(
     "--chain-strength",
     type=click.Choice(["calibrate"]),
-    help="Also design the physical model, for a run with the options below, and save that too.",
+    help="Also calibrate the strengths, for a run with the options below, and save that too.",
 )
 @sampler_options
 @_shared.seed_option
@@ -40,31 +40,38 @@ def embed(
     """Find an embedding for the problem in FILE, or else for a built-in example."""
     from ringembed.embedding._calibration import Calibration
     from ringembed.formats._embeddings import write_embedding
+    from ringembed.pipeline._checking import check
+    from ringembed.pipeline._choosing import plan
+    from ringembed.pipeline._placing import place
+    from ringembed.pipeline._stopwatch import Stopwatch
 
     _shared.check_output(output, (".json",), source.file, where.files)
     _shared.check_plot(plot, source.file, where.files)
     problem, parameters = source.load(), run.parameters()
     with run.running():
-        site = where.site(problem.bqm, run.child)
-        pinned = site.pin(problem.bqm, run.child, seed)
-        job = pinned.weigh(chain_strength, parameters, search=True) if chain_strength else None
-    chains, info = (job.chains, job.info) if job else (pinned.chains, {})
-    target = site.name or info.get("target", pinned.target)
-    summary = _summary.of_chains(problem, target, chains) | {"seed": seed}
-    click.echo(_summary.as_text(summary | _summary.of_strengths(job, chain_strength), as_json))
+        location, choice = where.locate(problem.bqm, run.child), None
+        options, placer = location.prepare(run.child, parameters, seed)
+        if chain_strength is None:
+            copies = place(check(problem.bqm, options), None, placer, options.copies)
+        else:
+            choice = plan(problem.bqm, chain_strength, placer, options, Stopwatch())
+            copies = choice.chains
+    target = copies[0].grown_to or location.name
+    summary = _summary.of_chains(problem, target, copies) | {"seed": seed}
+    click.echo(_summary.as_text(summary | _summary.of_strengths(choice, chain_strength), as_json))
 
     chip = chip_of(run.child)
     if output is not None:
         saved_as = target if chip is None else f"the graph of {target}"
-        if job is None:
-            write_embedding(output, chains, saved_as)
+        if choice is None:
+            write_embedding(output, copies, saved_as)
         else:
-            Calibration({**job.info["calibration"], "target": saved_as}).save(output)
+            Calibration({**choice.as_calibration(options), "target": saved_as}).save(output)
     if plot is not None:
         from ringembed.cli.picture._figure import draw
         from ringembed.experiments._plotting import save
 
-        save(draw(chains, chip or _graph(site.target, target), target), plot)
+        save(draw(copies, chip or _graph(location.target, target), target), plot)
 
 
 def _graph(given: "str | nx.Graph | None", name: str) -> "nx.Graph | None":

@@ -36,14 +36,17 @@ def sample(
     output: Path | None,
 ) -> None:
     """Embed and anneal the problem in FILE, or else a built-in example."""
-    from ringembed.chain_strength import _strengths
+    from ringembed.chain_strength import _resolve
     from ringembed.core import _checks
     from ringembed.formats._write import write_samples
+    from ringembed.pipeline import _running
+    from ringembed.pipeline._choosing import plan
+    from ringembed.pipeline._stopwatch import Stopwatch
 
     embedded = where.target != NONE
     if chain_strength is not None and not embedded:
         raise click.UsageError("--target none makes no chains, and takes no --chain-strength.")
-    _strengths.check(rule := None if chain_strength is None else _shared.strength(chain_strength))
+    _resolve.check(rule := None if chain_strength is None else _shared.strength(chain_strength))
     _shared.check_output(output, (".json", ".csv"), source.file, where.files)
     problem, parameters = source.load(), run.parameters(embedded)
     if isinstance(reads := parameters.get("num_reads"), int):
@@ -51,17 +54,19 @@ def sample(
 
     with run.running():
         if embedded:
-            site = where.site(problem.bqm, run.child)
-            rule = site.calibration or _strengths.DEFAULT if rule is None else rule
-            pinned = site.pin(problem.bqm, run.child, seed)
-            job = pinned.weigh(rule, parameters, search=True)
-            target, sampleset = site.name or job.info.get("target", pinned.target), job.sample()
+            location, stopwatch = where.locate(problem.bqm, run.child), Stopwatch()
+            rule = location.calibration or _resolve.DEFAULT if rule is None else rule
+            options, placer = location.prepare(run.child, parameters, seed)
+            choice = plan(problem.bqm, rule, placer, options, stopwatch)
+            sampleset, copies = _running.run(choice, options, stopwatch), choice.chains
+            target = copies[0].grown_to or location.name
         else:
-            job, target, sampleset = None, NONE, _as_it_is(problem.bqm, run.child, parameters, seed)
+            choice, copies, target = None, [], NONE
+            sampleset = _as_it_is(problem.bqm, run.child, parameters, seed)
         summary = {
             **_summary.of_samples(problem, sampleset),
-            **_summary.of_chains(problem, target, job.chains if job else None),
-            **_summary.of_strengths(job, rule),
+            **_summary.of_chains(problem, target, copies),
+            **_summary.of_strengths(choice, rule),
             "seed": seed,
         }
     click.echo(_summary.as_text(summary, as_json))
@@ -73,9 +78,9 @@ def sample(
 def _as_it_is(
     bqm: "dimod.BQM", sampler: "dimod.Sampler", parameters: dict[str, Any], seed: int | None
 ) -> "dimod.SampleSet":
-    from ringembed.annealing._seeds import seed_for
     from ringembed.core import _checks
+    from ringembed.machines._child import Child
 
     if "progress" in sampler.parameters:
         parameters = {"progress": _shared.on_terminal(), **parameters}
-    return sampler.sample(bqm, **parameters, **seed_for(sampler, _checks.seed(seed)))
+    return sampler.sample(bqm, **parameters, **Child.of(sampler).seeded(_checks.seed(seed)))

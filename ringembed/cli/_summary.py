@@ -1,14 +1,15 @@
 """What `sample` and `embed` print, for a program or for a person."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import dimod
     import numpy as np
 
-    from ringembed.composites._job import Job
     from ringembed.embedding._chains import Chains
     from ringembed.formats._problem import Problem
+    from ringembed.pipeline._choosing import Choice
 
 _VERSION = 1
 _VALUES_SHOWN = 12
@@ -42,23 +43,25 @@ def of_samples(problem: "Problem", sampleset: "dimod.SampleSet") -> dict[str, An
     return summary
 
 
-def of_chains(problem: "Problem", target: str, chains: "Chains | None") -> dict[str, Any]:
-    """Describe where a problem lies. Without `chains`, each variable is its own spin."""
+def of_chains(problem: "Problem", target: str, copies: "Sequence[Chains]") -> dict[str, Any]:
+    """Describe where a problem lies. Without any `copies`, each variable is its own spin."""
     size = len(problem.bqm.variables)
     return {
         "target": target,
         "num_variables": size,
-        "num_spins": size if chains is None else len(chains.qubits),
-        "chain_lengths": None if chains is None else _spread(chains.lengths),
+        "copies": max(len(copies), 1),
+        "num_spins": sum(len(chains.qubits) for chains in copies) if copies else size,
+        "chain_lengths": _spread([chains.lengths for chains in copies]),
     }
 
 
-def of_strengths(job: "Job | None", rule: Any) -> dict[str, Any]:
+def of_strengths(choice: "Choice | None", rule: Any) -> dict[str, Any]:
     """Describe the bonds that a `rule` gave."""
-    if job is None:
+    if choice is None:
         return {"strengths": None, "chain_strength": None}
     named = rule if isinstance(rule, str | float) else "calibration"
-    return {"strengths": _spread(job.design.bonds), "chain_strength": job.choice or named}
+    bonds = [strengths.bonds for strengths in choice.copies]
+    return {"strengths": _spread(bonds), "chain_strength": choice.tuned or named}
 
 
 def as_text(summary: dict[str, Any], as_json: bool) -> str:
@@ -72,6 +75,7 @@ def as_text(summary: dict[str, Any], as_json: bool) -> str:
     rest = ["... (--json prints all)"] if len(values) > _VALUES_SHOWN else []
     shown["sample"] = " ".join(values[:_VALUES_SHOWN] + rest)
     embedded = "{num_variables:,} variables as {num_spins:,} spins on {target}"
+    embedded = "{copies:,} copies of " * (summary["copies"] > 1) + embedded
     lines = [
         ("best energy", "energy", "{energy:.12g}"),
         ("cut", "cut", "{cut:.12g}"),
@@ -89,10 +93,13 @@ def as_text(summary: dict[str, Any], as_json: bool) -> str:
     )
 
 
-def _spread(values: "np.ndarray") -> dict[str, float] | None:
-    return (
-        {"min": values.min(), "mean": values.mean(), "max": values.max()} if len(values) else None
-    )
+def _spread(parts: "Sequence[np.ndarray]") -> dict[str, float] | None:
+    import numpy as np
+
+    if not sum(map(len, parts)):
+        return None
+    values = np.concatenate(parts)
+    return {"min": values.min(), "mean": values.mean(), "max": values.max()}
 
 
 def _range(spread: dict[str, float] | None) -> str:

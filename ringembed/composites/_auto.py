@@ -6,16 +6,14 @@ from typing import Any
 
 import dimod
 
-from ringembed.annealing._seeds import seed_for
-from ringembed.chain_strength._strengths import CALIBRATE
-from ringembed.composites import _controls
+from ringembed.chain_strength._resolve import CALIBRATE
 from ringembed.composites._embedding import EmbeddingComposite
-from ringembed.composites._request import Request
-from ringembed.core import _checks
-from ringembed.core._model import Model
-from ringembed.embedding._calibration import Calibration
+from ringembed.embedding._calibration import is_calibration
 from ringembed.embedding._chains import Chains
-from ringembed.machines._limits import Limits
+from ringembed.pipeline._checking import Options, check, check_strength
+from ringembed.pipeline._choosing import Choice, choose
+from ringembed.pipeline._stopwatch import Stopwatch
+from ringembed.submission._controls import LISTED, joined, numbers_on_qubits
 
 
 class AutoEmbeddingComposite(EmbeddingComposite):
@@ -38,38 +36,54 @@ class AutoEmbeddingComposite(EmbeddingComposite):
 
     def sample(self, bqm: dimod.BQM, **parameters: Any) -> dimod.SampleSet:  # type: ignore[override]
         """Sample a binary quadratic model, with the arguments of ``EmbeddingComposite.sample``."""
-        Model.from_bqm(bqm)  # Refuses biases that are not finite, as every other path does.
-        if self._is_designed(parameters.get("chain_strength")):
-            return super().sample(bqm, **parameters)
-        controlled = _controls.by_variable(parameters) and self.target_structure is not None
-        if (self._child_decides and not controlled) or self._is_subgraph(bqm):
-            with contextlib.suppress(dimod.exceptions.BinaryQuadraticModelStructureError):
-                return self._sample_as_it_is(bqm, parameters)
+        rule = parameters.get("chain_strength")
+        options = self._options(**{k: v for k, v in parameters.items() if k != "chain_strength"})
+        if not self._needs_every_step(rule, options):
+            controlled = options.controls.keys() & LISTED and self.target_structure is not None
+            if (self._child_decides and not controlled) or self._is_subgraph(bqm):
+                with contextlib.suppress(dimod.exceptions.BinaryQuadraticModelStructureError):
+                    return self._sample_as_it_is(bqm, parameters, options)
         return super().sample(bqm, **parameters)
 
-    def _is_designed(self, rule: Any) -> bool:
-        """Return whether even a problem that needs no chains has to go through every step."""
-        if "chain_strength" in self.child.parameters:
-            return False
-        calibrated = isinstance(rule, Calibration) or (isinstance(rule, str) and rule == CALIBRATE)
-        return calibrated or Limits.of(self.child).integer_biases
+    def _needs_every_step(self, rule: Any, options: Options) -> bool:
+        """Return whether even a problem that needs no chains cannot go straight to the child."""
+        if options.call.child.takes("chain_strength"):
+            return options.copies != 1 and not options.call.child.takes("copies")
+        calibrated = is_calibration(rule) or (isinstance(rule, str) and rule == CALIBRATE)
+        scaling = options.call.scaling
+        fitted = scaling.limits.integer_biases or scaling.must_shrink
+        return calibrated or fitted or options.copies != 1
 
-    def _chains(self, request: Request, keep_zeros: bool = False) -> tuple[Chains, dict[str, Any]]:
+    def _plan(
+        self, bqm: dimod.BQM, chain_strength: Any, options: Options, stopwatch: Stopwatch
+    ) -> Choice:
         takes_all = self._child_decides and self.target_structure is None
-        if self._is_designed(request.chain_strength) and (
-            takes_all or self._is_subgraph(request.bqm)
+        needs_chains = options.copies != 1 or not (takes_all or self._is_subgraph(bqm))
+        if (
+            needs_chains
+            or is_calibration(chain_strength)
+            or not self._needs_every_step(chain_strength, options)
         ):
-            return Chains.in_place(request.model), {}
-        return super()._chains(request, keep_zeros)
+            return super()._plan(bqm, chain_strength, options, stopwatch)
+        problem = check(bqm, options)
+        rule, copies = check_strength(chain_strength, problem), [Chains.in_place(problem.model)]
+        return choose(problem, rule, copies, self._placer(options), options, stopwatch)
 
-    def _sample_as_it_is(self, bqm: dimod.BQM, parameters: dict[str, Any]) -> dimod.SampleSet:
-        child = self.child
-        known = {key: value for key, value in parameters.items() if key in child.parameters}
-        known = _controls.spread(known, child, bqm, lambda: {v: (v,) for v in bqm.variables})
-        known |= seed_for(child, _checks.seed(parameters.get("seed")))
-        response = child.sample(bqm, **known)
+    def _sample_as_it_is(
+        self, bqm: dimod.BQM, parameters: dict[str, Any], options: Options
+    ) -> dimod.SampleSet:
+        check(bqm, options)
+        child, in_place = options.call.child, {v: (v,) for v in bqm.variables}
+        known = {name: value for name, value in parameters.items() if child.takes(name)}
+        by_variable = [name for name in LISTED if name in known and name in options.controls]
+        numbers = {
+            name: numbers_on_qubits(name, known[name], bqm, in_place) for name in by_variable
+        }
+        response = self.child.sample(
+            bqm, **known | joined([numbers], child) | child.seeded(options.seed)
+        )
         self.remove_unknown_kwargs(**parameters)
-        if not parameters.get("return_physical") or "return_physical" in known:
+        if not options.return_physical or "return_physical" in known:
             return response
         return dimod.SampleSet.from_future(response, partial(_with_physical, bqm.copy()))
 

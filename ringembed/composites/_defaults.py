@@ -2,7 +2,11 @@
 
 import inspect
 import sys
+from collections.abc import Mapping
 from typing import Any
+
+from ringembed.machines._child import Child
+from ringembed.pipeline._checking import Options
 
 
 class AsInOcean:
@@ -17,7 +21,15 @@ class AsInOcean:
         return getattr(EmbeddingComposite, self.name)
 
 
-def read(composite: Any, name: str) -> Any:
+def options_of(composite: Any, arguments: Mapping[str, Any], scale_aware: bool) -> Options:
+    """Check the `arguments` of a call, with those that are None taken from these attributes."""
+    if arguments.get("return_embedding") is None:
+        arguments = {**arguments, "return_embedding": _read(composite, "return_embedding_default")}
+    default_warnings = _read(composite, "warnings_default")
+    return Options.of(Child.of(composite.child), arguments, scale_aware, default_warnings)
+
+
+def _read(composite: Any, name: str) -> Any:
     """Return a default, or None if it is Ocean's and so is off, as Ocean has not been imported.
 
     ``dwave.system`` takes a second to import, and nobody can change it without doing so.

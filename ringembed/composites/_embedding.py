@@ -1,25 +1,27 @@
 """The composite that embeds each problem afresh."""
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
-from time import perf_counter
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import dimod
 import networkx as nx
-import numpy as np
 
 from ringembed.annealing._sampler import HeatBathSampler
-from ringembed.composites import _child, _defaults
-from ringembed.composites._finding import Finder
-from ringembed.composites._job import Job, building
-from ringembed.composites._request import Request
-from ringembed.embedding._calibration import Calibration, chains_of, check_target
-from ringembed.embedding._chains import Chains
-from ringembed.embedding._rings import rings
+from ringembed.chain_strength._resolve import CALIBRATE
+from ringembed.composites import _defaults
+from ringembed.embedding._calibration import Calibration
+from ringembed.machines._child import Child
+from ringembed.pipeline._checking import Options
+from ringembed.pipeline._chip import Chip
+from ringembed.pipeline._choosing import Choice, plan
+from ringembed.pipeline._multiple import sample_multiple
+from ringembed.pipeline._placers import Placer
+from ringembed.pipeline._placing import placer_for, read_target
+from ringembed.pipeline._running import run
+from ringembed.pipeline._stopwatch import Stopwatch
 from ringembed.search._find import find_embedding
-from ringembed.targets._names import Growing, Rings, graph_of, parse_target, structure_of
+from ringembed.targets._names import Growing, Rings
 
 
 class EmbeddingComposite(dimod.ComposedSampler):
@@ -60,6 +62,8 @@ class EmbeddingComposite(dimod.ComposedSampler):
     warnings_default: Any = _defaults.AsInOcean()
     """What ``warnings=None`` means. Unless set, what it means to Ocean's composite."""
 
+    _chip: Chip | None = None
+
     def __init__(
         self,
         child_sampler: dimod.Sampler | None = None,
@@ -79,16 +83,10 @@ class EmbeddingComposite(dimod.ComposedSampler):
         self.scale_aware = bool(scale_aware)
         self.parameters = {**child.parameters, **{name: [] for name in PARAMETERS}}
         self.properties = {"child_properties": dict(child.properties)}
+        self._target, self.target_structure = read_target(target, child, child_structure_search)
 
-        self._target = None if target is None else parse_target(target)
-        self.target_structure = None
-        if isinstance(self._target, nx.Graph):
-            self.target_structure = structure_of(self._target)
-        elif target is None:
-            try:
-                self.target_structure = child_structure_search(child)
-            except ValueError:
-                self._target = Rings()
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_chip"}
 
     def sample(
         self,
@@ -101,6 +99,7 @@ class EmbeddingComposite(dimod.ComposedSampler):
         warnings: Any = None,
         *,
         seed: int | None = None,
+        copies: int | str = 1,
         tune_budget: float | None = None,
         tune_on_child: bool = False,
         return_physical: bool = False,
@@ -115,7 +114,7 @@ class EmbeddingComposite(dimod.ComposedSampler):
                 embedding that returns either, or a rule's name with an optional ``*factor``:
                 ``"length_dependent"`` (the default), ``"local_torque"``, ``"bond_torque"``,
                 ``"uniform_torque_compensation"`` or ``"scaled"``. ``"tune"`` chooses by pilot runs,
-                and reports its choice as ``info["chain_strength"]``. ``"calibrate"`` designs the
+                and reports its choice as ``info["chain_strength"]``. ``"calibrate"`` chooses the
                 whole physical model by pilot runs, and reports it as ``info["calibration"]``, a
                 :class:`Calibration` that can be passed here in its turn.
             chain_break_method: By default a majority vote with ties to +1. A list of methods gives
@@ -125,6 +124,9 @@ class EmbeddingComposite(dimod.ComposedSampler):
             return_embedding: Add ``info["embedding_context"]``.
             warnings: ``"save"`` to add Ocean's warnings as ``info["warnings"]``.
             seed: Fixes the embedding, and the samples of a child that takes a seed.
+            copies: How many copies to lay side by side in the one programming, or ``"max"`` for
+                all that fit. Each read then gives a row for each, numbered in the vector ``copy``.
+                Their places are kept for the next problem on the same graph, whatever its seed.
             tune_budget: The most that pilots may cost, in runs like this one. By default 5, but up
                 to 30 for a calibration on the local annealer.
             tune_on_child: Run those pilots on the child, not on the local annealer.
@@ -139,117 +141,105 @@ class EmbeddingComposite(dimod.ComposedSampler):
             The logical samples, which wait for the child only when they are read.
 
         Raises:
-            ValueError: No embedding was found, or a bias, strength or state is invalid.
+            ValueError: No embedding was found; a bias, strength or state is invalid; or the child's
+                properties rule the call out. Nothing has then been submitted.
+            Exception: The child's own. If pilots have run, their result is its ``calibration``.
         """
-        if return_embedding is None:
-            return_embedding = _defaults.read(self, "return_embedding_default")
-        if warnings is None:
-            warnings = _defaults.read(self, "warnings_default")
-        elif "warnings" in self.child.parameters:
-            parameters["warnings"] = warnings
-        request = Request(
-            self.child,
-            bqm,
-            parameters,
-            scale_aware=self.scale_aware,
-            chain_strength=chain_strength,
+        options = self._options(
             chain_break_method=chain_break_method,
             chain_break_fraction=chain_break_fraction,
-            embedding_parameters={**self.embedding_parameters, **(embedding_parameters or {})},
+            embedding_parameters=embedding_parameters,
             return_embedding=return_embedding,
-            return_physical=return_physical,
             warnings=warnings,
             seed=seed,
+            copies=copies,
             tune_budget=tune_budget,
             tune_on_child=tune_on_child,
+            return_physical=return_physical,
             progress=progress,
+            **parameters,
         )
-        return self._weigh(self._lay_out(request)).sample()
+        stopwatch = Stopwatch()
+        return run(self._plan(bqm, chain_strength, options, stopwatch), options, stopwatch)
 
-    def _lay_out(self, request: Request) -> Job:
-        started = perf_counter()
-        if isinstance(calibration := request.chain_strength, Calibration):
-            info = self._admit(calibration)
-            chains = chains_of(calibration, request.model)
-        else:
-            chains, info = self._chains(request)
-        return Job(request, chains, info, {"search": perf_counter() - started})
+    def calibrate(
+        self, bqm: dimod.BQM, chain_strength: Any = CALIBRATE, *args: Any, **parameters: Any
+    ) -> Calibration:
+        """Return the calibration for a call of :meth:`sample` with these arguments, and no run.
 
-    def _weigh(self, job: Job) -> Job:
-        return job.weigh(self._other_layouts(job))
+        With another `chain_strength`, such as ``"tune"``, it holds what that gives.
 
-    def _other_layouts(self, first: Job) -> Iterator[Job]:
-        """Search again and again with new seeds, for as long as that finds something new."""
-        request, found = first.request, [first.chains.as_dict()]
-        search, seconds = dict(request.embedding_parameters), first.timing["search"]
-        rng = np.random.default_rng([request.seed or 0, search.get("random_seed") or 0])
-        while self._searches():
-            seed = int(rng.integers(2**31))
-            if search.get("random_seed") is not None:
-                search["random_seed"] = seed
-            if (timeout := request.embedding_parameters.get("timeout")) is not None:
-                search["timeout"] = timeout - seconds  # It is for all searches together.
-                if search["timeout"] < seconds / len(found):
-                    return
-            again = replace(
-                request,
-                seed=None if request.seed is None else seed,
-                embedding_parameters=dict(search),
-            )
-            try:
-                job = self._lay_out(again)
-            except ValueError:  # A search that only just succeeded may fail the next time.
-                return
-            if job.chains.as_dict() in found:
-                return
-            found.append(job.chains.as_dict())
-            seconds += job.timing["search"]
-            yield replace(job, request=request)
+        Examples:
+            >>> from ringembed import EmbeddingComposite, problems
+            >>> bqm, sampler = problems.binomial(8, seed=1), EmbeddingComposite(target="chimera:4")
+            >>> calibration = sampler.calibrate(bqm, copies=2, num_reads=10, seed=1)
+            >>> len(sampler.sample(bqm, calibration, copies=2, num_reads=10))
+            20
+        """
+        if len(args) > len(_POSITIONAL) or parameters.keys() & _POSITIONAL[: len(args)]:
+            raise TypeError(f"after chain_strength, calibrate takes {_POSITIONAL}, each once")
+        options = self._options(**dict(zip(_POSITIONAL, args, strict=False)), **parameters)
+        rule = CALIBRATE if chain_strength is None else chain_strength
+        return self._plan(bqm, rule, options, Stopwatch()).as_calibration(options)
 
-    def _searches(self) -> bool:
-        """Return whether chains come from a search, and so could be others."""
-        return self.target_structure is not None or isinstance(self._target, Growing)
+    def sample_multiple(
+        self,
+        bqms: Iterable[dimod.BQM],
+        chain_strengths: Any = None,
+        initial_states: Any = None,
+        **parameters: Any,
+    ) -> tuple[list[dimod.SampleSet], dict[str, Any]]:
+        """Sample different problems side by side, in as few calls of the child as they fit in.
 
-    def _admit(self, calibration: Calibration) -> dict[str, Any]:
-        """Refuse a calibration that the target cannot hold, or return what ``info`` is to say."""
-        if self.target_structure is not None:
-            check_target(calibration, self.target_structure.adjacency)
-        elif isinstance(self._target, Growing):
-            grown, family = calibration["target"], self._target.family
-            if grown is None or grown.partition(":")[0] != family:
-                raise ValueError(
-                    f"the calibration was not made on a {family} graph that was grown to fit: "
-                    f"give the target that it was made on{f', {grown!r}' if grown else ''}"
-                )
-            check_target(calibration, parse_target(grown))
-            return {"target": grown}
-        return {}
+        Each is scaled to the child's ranges by itself. All calls are sent, and then waited for.
 
-    def _chains(self, request: Request, keep_zeros: bool = False) -> tuple[Chains, dict[str, Any]]:
-        """Return the chains for a problem, and what the sample set's ``info`` is to say of them."""
-        bqm, model = request.bqm, request.model
-        if not self._searches():
-            with building(request, 0):
-                return rings(model, self._target == Rings(uniform=True), keep_zeros), {}
-        edges = [(u, v) for u, v, bias in bqm.iter_quadratic() if bias or keep_zeros]
-        edges += [(v, v) for v in bqm.variables]  # As in Ocean, so that none is left out.
-        parameters = request.embedding_parameters
-        finder = Finder(self.find_embedding, parameters, request.seed, request.progress)
-        embedding, info = self._find(edges, finder)
-        return Chains.from_structure(embedding, model), info
+        Args:
+            bqms: The problems, of any sizes, scales and vartypes.
+            chain_strengths: A list with a ``chain_strength`` for each, or one for all.
+            initial_states: A list with an ``initial_state`` for each.
+            **parameters: The other arguments of :meth:`sample`, but for ``copies``.
 
-    def _find(self, edges: list[Any], finder: Finder) -> tuple[Any, dict[str, Any]]:
-        if (structure := self.target_structure) is None:
-            assert isinstance(self._target, Growing)
-            embedding, size = finder.on_growing(edges, self._target)
-            return embedding, {"target": size}
-        return finder.on_structure(edges, structure, self._target_graph), {}
+        Returns:
+            A sample set for each problem, and the child's ``info``. After several calls, that has
+            their ``problem_ids`` and the sum of their access times. If only some fail, there is a
+            warning, and their problems' sample sets raise the child's error when they are read.
 
-    def _target_graph(self) -> nx.Graph:
-        if isinstance(self._target, nx.Graph):
+        Examples:
+            >>> from ringembed import EmbeddingComposite, problems
+            >>> bqms = [problems.binomial(size, seed=1) for size in (4, 9)]
+            >>> samplesets, info = EmbeddingComposite(target="pegasus:3").sample_multiple(bqms)
+            >>> [len(sampleset.variables) for sampleset in samplesets]
+            [4, 9]
+        """
+        shared = parameters.pop("chain_strength", None)
+        options = self._options(**parameters)
+        placer = self._placer(options)
+        return sample_multiple(bqms, chain_strengths, shared, initial_states, placer, options)
+
+    def _options(self, **arguments: Any) -> Options:
+        """Check a call's arguments, with the composite's defaults filled in."""
+        given = arguments.get("embedding_parameters") or {}
+        arguments["embedding_parameters"] = {**self.embedding_parameters, **given}
+        return _defaults.options_of(self, arguments, self.scale_aware)
+
+    def _plan(
+        self, bqm: dimod.BQM, chain_strength: Any, options: Options, stopwatch: Stopwatch
+    ) -> Choice:
+        return plan(bqm, chain_strength, self._placer(options), options, stopwatch)
+
+    def _placer(self, options: Options, keep_zeros: bool = False) -> Placer:
+        target = self._target_of(options.call.child)
+        return placer_for(target, options, self.find_embedding, keep_zeros)
+
+    def _target_of(self, child: Child) -> Chip | Rings | Growing:
+        if self.target_structure is None:
+            assert isinstance(self._target, Rings | Growing)
             return self._target
-        topology = _child.property_of(self.child, "topology")
-        return graph_of(self.target_structure, topology if isinstance(topology, Mapping) else {})
+        if self._chip is None or self._chip.structure is not self.target_structure:
+            self._chip = Chip(self.target_structure, child, self._target)
+        return self._chip
 
 
-PARAMETERS = list(inspect.signature(EmbeddingComposite.sample).parameters)[2:-1]
+_ARGUMENTS = list(inspect.signature(EmbeddingComposite.sample).parameters.values())[2:-1]
+_POSITIONAL = [each.name for each in _ARGUMENTS[1:] if each.kind is each.POSITIONAL_OR_KEYWORD]
+PARAMETERS = [each.name for each in _ARGUMENTS]

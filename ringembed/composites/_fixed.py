@@ -4,16 +4,19 @@ import contextlib
 import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import dimod
 import networkx as nx
 
 from ringembed.composites._embedding import EmbeddingComposite
-from ringembed.composites._job import Job
-from ringembed.composites._request import Request
-from ringembed.embedding._calibration import Calibration
 from ringembed.embedding._chains import Chains
+from ringembed.machines._child import Child
+from ringembed.pipeline._checking import Options, check
+from ringembed.pipeline._choosing import Choice
+from ringembed.pipeline._placers import OnEmbeddings, Placer
+from ringembed.pipeline._placing import given_embedding
+from ringembed.pipeline._stopwatch import Stopwatch
 from ringembed.targets._names import Edge, Structure, parse_target, structure_of
 
 if TYPE_CHECKING:
@@ -66,42 +69,45 @@ class LazyFixedEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         ordered = _sorted_if_possible(tuple(_sorted_if_possible(edge)) for edge in edges)
         return Structure(_sorted_if_possible(nodes), ordered, adjacency)
 
-    def _chains(self, request: Request, keep_zeros: bool = True) -> tuple[Chains, dict[str, Any]]:
+    def sample_multiple(self, *args: Any, **parameters: Any) -> NoReturn:
+        """Refuse, as one embedding holds one problem."""
+        raise self._one_embedding("sample_multiple")
+
+    def _options(self, **arguments: Any) -> Options:
+        options = super()._options(**arguments)
+        if options.copies != 1:
+            raise self._one_embedding(f"copies={options.copies!r}")
+        return options
+
+    def _one_embedding(self, asked: str) -> ValueError:
+        return ValueError(
+            f"{type(self).__name__} keeps one embedding, and {asked} needs many: use "
+            "ParallelEmbeddingComposite, which keeps them, or EmbeddingComposite"
+        )
+
+    def _placer(self, options: Options, keep_zeros: bool = True) -> Placer:
+        searching = super()._placer(options, keep_zeros)
         if self.embedding is None:
-            return super()._chains(request, keep_zeros)
-        return Chains.from_structure(self.embedding, request.model), dict(self._info)
+            return searching
+        return OnEmbeddings([self.embedding], searching, self._info.get("target"))
 
-    def _searches(self) -> bool:
-        return self.embedding is None and super()._searches()
+    def _plan(
+        self, bqm: dimod.BQM, chain_strength: Any, options: Options, stopwatch: Stopwatch
+    ) -> Choice:
+        choice = super()._plan(bqm, chain_strength, options, stopwatch)
+        (strengths,) = choice.copies
+        embedding = (
+            self._fix(strengths.chains, options) if self.embedding is None else self.embedding
+        )
+        embedding.chain_strength = strengths.chain_strength()  # As in Ocean.
+        return choice
 
-    def _admit(self, calibration: Calibration) -> dict[str, Any]:
-        if self.embedding is None:
-            return super()._admit(calibration)
-        for v, chain in calibration.embedding.items():
-            if set(chain) != set(fixed := self.embedding.get(v, ())):
-                raise ValueError(
-                    f"the calibration is for another embedding: its chain of {v!r} is {chain!r}, "
-                    f"but the fixed one is {fixed!r}"
-                )
-        return super()._admit(calibration) | dict(self._info)
-
-    def _weigh(self, job: Job) -> Job:
-        job = super()._weigh(job)
-        embedding = self._fix(job) if self.embedding is None else self.embedding
-        embedding.chain_strength = job.design.chain_strength()  # As in Ocean.
-        return job
-
-    def _fix(self, job: Job) -> "Embedding":
-        """Keep the chains of `job`, with all couplers between them, and any target that grew."""
-        from ringembed.embedding._structure import Embedding
-
-        if (grown_to := job.info.get("target")) is not None:
-            self._info = {"target": grown_to}
-            self.target_structure = structure_of(parse_target(grown_to))
-        embedding, structure = job.chains.structure, self.target_structure
-        if structure is not None and isinstance(job.request.chain_strength, Calibration):
-            embedding = Embedding(structure.edgelist, embedding)
-        return self._keep(embedding)
+    def _fix(self, chains: Chains, options: Options) -> "Embedding":
+        """Keep `chains`, with all couplers between them, and any target that grew."""
+        if chains.grown_to is not None:
+            self._info = {"target": chains.grown_to}
+            self.target_structure = structure_of(parse_target(chains.grown_to))
+        return self._keep(given_embedding(chains.structure, self._target_of(options.call.child)))
 
     def _keep(self, embedding: "Embedding") -> "Embedding":
         self.embedding = self.properties["embedding"] = embedding
@@ -134,27 +140,17 @@ class FixedEmbeddingComposite(LazyFixedEmbeddingComposite):
         source_adjacency: Mapping[Hashable, Iterable[Hashable]] | None = None,
         **kwargs: Any,
     ) -> None:
-        from ringembed.embedding._structure import Embedding, checked_embedding
-
         super().__init__(child_sampler, **kwargs)
-        structure = self.target_structure
-        if embedding is None:
-            if source_adjacency is None:
-                raise TypeError("either embedding or source_adjacency must be provided")
+        if embedding is not None:
+            self._keep(given_embedding(embedding, self._target_of(Child.of(self.child))))
+        elif source_adjacency is not None:
             warnings.warn("source_adjacency is deprecated", DeprecationWarning, stacklevel=2)
             graph = nx.Graph({v: list(others) for v, others in source_adjacency.items()})
             bqm = dimod.BQM(dict.fromkeys(graph, 0), dict.fromkeys(graph.edges, 0), 0, "SPIN")
-            search = self.embedding_parameters
-            self._fix(self._lay_out(Request(self.child, bqm, {}, embedding_parameters=search)))
-        elif structure is not None:
-            self._keep(checked_embedding(embedding, structure.adjacency, structure.edgelist))
-        elif isinstance(embedding, Embedding):
-            self._keep(embedding.copy())
+            options = self._options()
+            self._fix(self._placer(options).one(check(bqm, options)), options)
         else:
-            raise ValueError(
-                "a fixed embedding needs a graph to lie on: give a structured child, or a target "
-                "with a size such as 'pegasus:16', or a networkx graph"
-            )
+            raise TypeError("either embedding or source_adjacency must be provided")
 
 
 def _sorted_if_possible(items: Iterable[Any]) -> list[Any]:

@@ -1,4 +1,4 @@
-"""A binary quadratic model as flat arrays: the edge at which labels become indices."""
+"""A binary quadratic model as flat arrays: where labels become indices."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -48,6 +48,21 @@ class Model:
         model._check_finite()
         return model
 
+    @classmethod
+    def side_by_side(cls, models: Sequence[Self]) -> Self:
+        """Return the sum of `models`, which have one vartype and no label in common."""
+        if len(models) == 1:
+            return models[0]
+        firsts = np.cumsum([0, *map(len, models[:-1])])
+        return cls(
+            [label for model in models for label in model.labels],
+            np.concatenate([model.linear for model in models]),
+            np.hstack([model.edges + first for model, first in zip(models, firsts, strict=True)]),
+            np.concatenate([model.quadratic for model in models]),
+            sum(model.offset for model in models),
+            models[0].vartype,
+        )
+
     def __len__(self) -> int:
         return len(self.linear)
 
@@ -74,6 +89,13 @@ class Model:
         rows, columns = self.edges
         sums = np.bincount(rows, values, len(self)) + np.bincount(columns, values, len(self))
         return sums.astype(np.float64, copy=False)
+
+    def scaled(self, factor: float) -> Self:
+        """Return the model with every energy `factor` times as large."""
+        if factor == 1:
+            return self
+        linear, quadratic = factor * self.linear, factor * self.quadratic
+        return replace(self, linear=linear, quadratic=quadratic, offset=factor * self.offset)
 
     def to_spin(self) -> Self:
         """Return the model in Ising form."""

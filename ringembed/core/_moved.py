@@ -9,6 +9,9 @@ from typing import Any
 _MOVED = {
     "_labels": "core._labels",
     "_model": "core._model",
+    "composites._child": "embedding._samples",
+    "composites._unembedding": "embedding._samples",
+    "composites._warnings": "pipeline._warnings",
     "embedding._search": "search._find",
     "embedding._targets": "targets._names",
     "embedding._topologies": "targets._topologies",

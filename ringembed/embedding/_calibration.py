@@ -1,9 +1,8 @@
-"""A whole physical design in a form that can be kept, and laid on its problem again."""
+"""Chains and strengths in a form that can be kept, and laid on their problem again."""
 
 import json
 import os
-from collections.abc import Collection, Hashable, Iterator, Mapping
-from numbers import Integral, Real
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -13,16 +12,24 @@ import numpy as np
 from ringembed.core._files import write_atomically
 from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
-from ringembed.embedding._design import Design
-
-FORMAT, VERSION = "ringembed-calibration", 1
+from ringembed.embedding._documents import (
+    CALIBRATION,
+    Document,
+    as_json,
+    copies_in,
+    document_of,
+    edges_in,
+    parse,
+)
+from ringembed.embedding._strengths import Strengths
 
 
 class Calibration(Mapping[str, Any]):
-    """An embedding and the physical model on it, as ``chain_strength="calibrate"`` designed them.
+    """An embedding and the physical model on it, as ``chain_strength="calibrate"`` chose them.
 
-    Passed as ``chain_strength``, it repeats that model, with no search and no pilot runs. It reads
-    as the mapping that its file holds, so ``SampleSet.to_serializable`` can store it.
+    Passed as ``chain_strength``, it repeats that model, with no search and no pilot runs. One that
+    was made with ``copies`` holds them all. It reads as the mapping that its file holds, so
+    ``SampleSet.to_serializable`` can store it.
 
     Args:
         document: Such a mapping, for example from a sample set that was stored.
@@ -40,19 +47,12 @@ class Calibration(Mapping[str, Any]):
     """
 
     def __init__(self, document: Mapping[str, Any]) -> None:
-        if not isinstance(document, Mapping) or document.get("format") != FORMAT:
-            raise ValueError(f'this is no calibration, as it lacks "format": "{FORMAT}"')
-        if (version := document.get("format_version")) != VERSION:
-            raise ValueError(
-                f"the calibration has format_version {version!r}, and this release of ringembed "
-                f"reads only {VERSION}"
-            )
+        if not is_calibration(document):
+            raise ValueError(f'this is no calibration, as it lacks "format": "{CALIBRATION}"')
         try:
-            self._document = _read(document)
-            _check_shape(self)
-        except (KeyError, TypeError, ValueError, OverflowError) as error:
-            cause = f"it lacks {error}" if isinstance(error, KeyError) else error
-            raise ValueError(f"the calibration is damaged: {cause}") from None
+            self._document = parse(document)
+        except ValueError as error:
+            raise ValueError(f"the calibration is damaged or too new: {error}") from None
 
     def __getitem__(self, key: str) -> Any:
         return self._document[key]
@@ -64,14 +64,16 @@ class Calibration(Mapping[str, Any]):
         return len(self._document)
 
     def __repr__(self) -> str:
-        return f"<Calibration: {len(self['chains']):,} variables on {len(self['fields']):,} qubits>"
+        qubits = [len(copy["fields"]) for copy in copies_in(self)]
+        copies = f"{len(qubits):,} copies of " if len(qubits) > 1 else ""
+        return f"<Calibration: {copies}{len(self['chains']):,} variables on {sum(qubits):,} qubits>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Calibration, (self._document,)  # Users' pickles name this class.
 
     @property
     def embedding(self) -> dict[Hashable, tuple[Hashable, ...]]:
-        """The qubits of each variable."""
+        """The qubits of each variable, in the first copy."""
         return dict(self["chains"])
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -80,7 +82,7 @@ class Calibration(Mapping[str, Any]):
         Raises:
             TypeError: A label is not a string, a number, None or a tuple of those.
         """
-        write_atomically(Path(path), json.dumps(self._document, default=_plain) + "\n")
+        write_atomically(Path(path), as_json(self._document))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -97,141 +99,75 @@ class Calibration(Mapping[str, Any]):
             raise ValueError(f"{path}: {error}") from None
 
 
-def calibration_of(design: Design, grown_to: str | None) -> Calibration:
-    """Record `design`, and the name of its target if that was grown to fit."""
-    chains, physical = design.chains, design.physical().to_spin()
+def is_calibration(value: Any) -> bool:
+    """Return whether `value` is a calibration, or the plain mapping that one was stored as."""
+    kind = value.get("format") if isinstance(value, Mapping) else None
+    return isinstance(kind, str) and kind == CALIBRATION
 
-    def rows(pairs: np.ndarray, values: np.ndarray) -> list[tuple[Any, ...]]:
-        return [(*pair, value) for pair, value in zip(chains.labelled(pairs), values, strict=True)]
 
-    return Calibration(
-        {
-            "format": FORMAT,
-            "format_version": VERSION,
-            "target": grown_to,
+def calibration_of(
+    copies: Sequence[Strengths], bond_scale: Callable[[Strengths], float], full: bool
+) -> Calibration:
+    """Record the strengths of `copies`.
+
+    Args:
+        copies: The strengths.
+        bond_scale: Gives the factor by which a copy's bonds are out of the problem's own units.
+        full: The target has room for no more copies.
+    """
+
+    def record(strengths: Strengths) -> Document:
+        chains, ising = strengths.chains, strengths.embedded().to_spin()
+        edges = chains.labelled(ising.edges)
+        values = [*strengths.bonds.tolist(), *ising.quadratic[len(strengths.bonds) :].tolist()]
+        rows = [(p, q, value) for (p, q), value in zip(edges, values, strict=True)]
+        return {
             "chains": chains.as_dict().items(),
-            "fields": zip(chains.qubits, physical.linear, strict=True),
-            "bonds": rows(chains.bonds, design.bonds),
-            "couplers": rows(chains.couplers, physical.quadratic[len(design.bonds) :]),
-            "ceiling": design.ceiling,
+            "fields": zip(chains.qubits, ising.linear.tolist(), strict=True),
+            "bonds": rows[: len(strengths.bonds)],
+            "couplers": rows[len(strengths.bonds) :],
+            "ceiling": strengths.ceiling,
+            "bond_scale": bond_scale(strengths),
         }
-    )
+
+    document = document_of(CALIBRATION, copies[0].chains.grown_to, map(record, copies))
+    return Calibration(document | {"full": True} if full else document)
 
 
 def check_problem(calibration: Calibration, model: Model) -> None:
     """Refuse a `model` other than the one that unbroken chains of `calibration` stand for."""
-    numbers = {q: i for i, (_, chain) in enumerate(calibration["chains"]) for q in chain}
-    labels = list(calibration.embedding)
-    fields, couplers = calibration["fields"], calibration["couplers"]
-    owners = np.array([numbers[q] for q, _ in fields], dtype=np.int64)
-    ends = np.array([(numbers[p], numbers[q]) for p, q, _ in couplers], dtype=np.int64)
-    linear = np.bincount(owners, [h for _, h in fields], len(labels))
-    quadratic = np.array([bias for _, _, bias in couplers])
-    own = Model(labels, linear, ends.reshape(-1, 2).T, quadratic, 0, dimod.SPIN)
-    if difference := own.difference(model):
-        raise ValueError(f"this is not the problem that was calibrated: {difference}")
+    for copy in copies_in(calibration):
+        numbers = {q: i for i, (_, chain) in enumerate(copy["chains"]) for q in chain}
+        labels, fields, couplers = list(dict(copy["chains"])), copy["fields"], copy["couplers"]
+        owners = np.array([numbers[q] for q, _ in fields], dtype=np.int64)
+        ends = np.array([(numbers[p], numbers[q]) for p, q, _ in couplers], dtype=np.int64)
+        linear = np.bincount(owners, [h for _, h in fields], len(labels))
+        quadratic = np.array([bias for _, _, bias in couplers])
+        own = Model(labels, linear, ends.reshape(-1, 2).T, quadratic, 0, dimod.SPIN)
+        if difference := own.difference(model):
+            raise ValueError(f"this is not the problem that was calibrated: {difference}")
 
 
-def check_target(calibration: Calibration, adjacency: Any) -> None:
-    """Refuse a target, given as each qubit's neighbours, that lacks part of `calibration`."""
-    advice = "; give the target that it was made on, or calibrate again"
-    for v, chain in calibration["chains"]:
-        for q in chain:
-            if q not in adjacency:
-                raise ValueError(
-                    f"the target lacks the qubit {q!r}, which the calibration has in the chain of "
-                    f"{v!r}{advice}"
-                )
-    for p, q in _edges(calibration):
-        if q not in adjacency[p]:
-            raise ValueError(
-                f"the target lacks the coupler {(p, q)!r}, which the calibration uses{advice}"
-            )
-
-
-def chains_of(calibration: Calibration, model: Model) -> Chains:
-    """Lay `model`, which :func:`check_problem` has passed, on the chains of `calibration`."""
+def chains_of(copy: Document, model: Model, grown_to: str | None) -> Chains:
+    """Lay `model`, which :func:`check_problem` has passed, on one `copy` of a calibration."""
     from ringembed.embedding._structure import Embedding
 
-    return Chains.from_structure(Embedding(_edges(calibration), calibration.embedding), model)
+    return Chains.from_structure(Embedding(edges_in(copy), dict(copy["chains"])), model, grown_to)
 
 
-def design_of(calibration: Calibration, model: Model, chains: Chains) -> Design:
-    """Return the design that `calibration` holds, in the order of `chains`, which are its own."""
+def strengths_of(copy: Document, model: Model, chains: Chains) -> Strengths:
+    """Return the strengths of one `copy` of a calibration, in the order of its own `chains`."""
 
     def along(name: str, pairs: np.ndarray) -> np.ndarray:
-        values = {frozenset((p, q)): value for p, q, value in calibration[name]}
+        values = {frozenset((p, q)): value for p, q, value in copy[name]}
         return np.array([values[frozenset(pair)] for pair in chains.labelled(pairs)])
 
-    fields = dict(calibration["fields"])
-    return Design(
+    fields = dict(copy["fields"])
+    return Strengths(
         model,
         chains,
         along("bonds", chains.bonds),
         fields=np.array([fields[q] for q in chains.qubits]),
         couplers=along("couplers", chains.couplers),
-        ceiling=calibration["ceiling"],
+        ceiling=copy["ceiling"],
     )
-
-
-def _edges(calibration: Calibration) -> list[tuple[Hashable, Hashable]]:
-    return [(p, q) for p, q, _ in calibration["bonds"] + calibration["couplers"]]
-
-
-def _read(document: Mapping[str, Any]) -> dict[str, Any]:
-    """Return `document` in tuples, which cannot be changed, with plain and finite numbers."""
-    target, ceiling = document["target"], document["ceiling"]
-    if not isinstance(target, str | None):
-        raise TypeError(f"its target is {target!r}, not a name")
-    return {
-        "format": FORMAT,
-        "format_version": VERSION,
-        "target": target,
-        "chains": tuple((_label(v), tuple(map(_label, chain))) for v, chain in document["chains"]),
-        "fields": tuple((_label(q), _number(h)) for q, h in document["fields"]),
-        **{
-            name: tuple((_label(p), _label(q), _number(value)) for p, q, value in document[name])
-            for name in ("bonds", "couplers")
-        },
-        "ceiling": None if ceiling is None else _number(ceiling),
-    }
-
-
-def _check_shape(calibration: Calibration) -> None:
-    owners = {q: v for v, chain in calibration["chains"] for q in chain}
-    lengths = [len(chain) for _, chain in calibration["chains"]]
-    if not all(lengths) or sum(lengths) != len(owners) or len(calibration.embedding) < len(lengths):
-        raise ValueError("each variable must have one chain, and no two may share a qubit")
-    if not _each_once([q for q, _ in calibration["fields"]], owners):
-        raise ValueError("each qubit of its chains must have one field")
-    for name, inside in ("bonds", True), ("couplers", False):
-        for p, q, value in calibration[name]:
-            known = p != q and p in owners and q in owners
-            if not known or (owners[p] == owners[q]) != inside or (inside and value < 0):
-                raise ValueError(f"{(p, q, value)!r} cannot be one of its {name}")
-    if len({frozenset(row[:2]) for row in calibration["couplers"]}) < len(calibration["couplers"]):
-        raise ValueError("a coupler is listed twice")
-    if calibration["ceiling"] is not None and calibration["ceiling"] <= 0:
-        raise ValueError(f"its ceiling is {calibration['ceiling']}, not above zero")
-
-
-def _each_once(listed: list[Hashable], expected: Collection[Hashable]) -> bool:
-    return len(listed) == len(expected) and set(listed) == set(expected)
-
-
-def _label(value: Any) -> Hashable:
-    return tuple(map(_label, value)) if isinstance(value, list) else value
-
-
-def _number(value: Any) -> float:
-    if not isinstance(value, float | Real) or not np.isfinite(float(value)):
-        raise ValueError(f"{value!r} is not a finite number")
-    return float(value)
-
-
-def _plain(label: Any) -> int | float:
-    if not isinstance(label, Integral | np.floating):
-        raise TypeError(
-            f"cannot save the label {label!r}: JSON keeps strings, numbers and tuples of those"
-        )
-    return int(label) if isinstance(label, Integral) else float(label)

@@ -19,16 +19,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Chains:
-    """Where one model's variables and couplings lie on a target, as indices of physical spins.
+    """Where one copy of a model lies on a target, as indices into its own list of qubits.
 
     Attributes:
         variables: The model's labels.
-        qubits: The label of each physical spin.
-        starts: Variable ``i`` has the spins from ``starts[i]`` up to ``starts[i + 1]``.
-        bonds: Columns of two spins in one chain. A ring of two has its bond twice.
-        couplers: Columns of two spins in different chains.
+        qubits: The label of each qubit.
+        starts: Variable ``i`` has the qubits from ``starts[i]`` up to ``starts[i + 1]``.
+        bonds: Columns of two qubits in one chain. A ring of two has its bond twice.
+        couplers: Columns of two qubits in different chains.
         carried: The model's coupling that each coupler carries.
         source: The structure that these arrays were read from, if any.
+        grown_to: The name of the target, if that was grown to fit.
     """
 
     variables: Sequence[Hashable]
@@ -38,9 +39,12 @@ class Chains:
     couplers: np.ndarray
     carried: np.ndarray
     source: "Embedding | None" = None
+    grown_to: str | None = None
 
     @classmethod
-    def from_structure(cls, structure: "EmbeddedStructure", model: Model) -> Self:
+    def from_structure(
+        cls, structure: "EmbeddedStructure", model: Model, grown_to: str | None = None
+    ) -> Self:
         """Lay `model` on `structure`. A coupling of zero needs no coupler."""
         from ringembed.embedding._structure import Embedding, NoChainError, NoCouplerError
 
@@ -55,33 +59,34 @@ class Chains:
             raise NoCouplerError(*model.pair(k))
 
         used, lengths = runs(index.starts, numbers)
-        spins = np.empty(len(index.qubits), dtype=np.int64)
-        spins[used] = np.arange(len(used))
+        positions = np.empty(len(index.qubits), dtype=np.int64)
+        positions[used] = np.arange(len(used))
         return cls(
             model.labels,
             list(map(index.qubits.__getitem__, used.tolist())),
             starts_of(lengths),
-            spins[index.bonds[:, runs(index.bond_starts, numbers)[0]]],
-            spins[couplers],
+            positions[index.bonds[:, runs(index.bond_starts, numbers)[0]]],
+            positions[couplers],
             np.repeat(np.arange(len(counts)), counts),
             embedding,
+            grown_to,
         )
 
     @classmethod
     def in_place(cls, model: Model) -> Self:
-        """Let each variable of `model` be its own spin."""
+        """Let each variable of `model` be its own qubit."""
         starts, carried = np.arange(len(model) + 1), np.arange(len(model.quadratic))
         no_bonds = np.empty((2, 0), dtype=np.int64)
         return cls(model.labels, model.labels, starts, no_bonds, model.edges, carried)
 
     @cached_property
     def lengths(self) -> np.ndarray:
-        """The number of spins in each chain."""
+        """The number of qubits in each chain."""
         return np.diff(self.starts)
 
     @cached_property
     def owners(self) -> np.ndarray:
-        """The variable that each spin stands for."""
+        """The variable that each qubit stands for."""
         return np.repeat(np.arange(len(self.variables)), self.lengths)
 
     @cached_property
@@ -102,12 +107,6 @@ class Chains:
         return 0 < len(self.variables) == len(self.qubits)
 
     @cached_property
-    def renaming(self) -> dict[Hashable, Hashable]:
-        """The variable of each qubit that is named otherwise, if the embedding is one to one."""
-        pairs = zip(self.qubits, self.variables, strict=True)
-        return {q: v for q, v in pairs if q not in {v}}  # NumPy's != would unpack a tuple.
-
-    @cached_property
     def structure(self) -> "Embedding":
         """The chains as Ocean's type, which is slow to build for large rings."""
         if self.source is not None:
@@ -123,7 +122,7 @@ class Chains:
         return {v: tuple(self.qubits[start:stop]) for v, (start, stop) in spans}
 
     def labelled(self, pairs: np.ndarray) -> list[tuple[Hashable, Hashable]]:
-        """Return columns of two spins as pairs of qubit labels."""
+        """Return columns of two qubits as pairs of qubit labels."""
         return [(self.qubits[p], self.qubits[q]) for p, q in pairs.T.tolist()]
 
     def by_bond(self, values: np.ndarray) -> dict[Hashable, list[tuple[Hashable, Hashable, float]]]:
@@ -142,6 +141,6 @@ class Chains:
         return model.quadratic[self.carried] / np.bincount(self.carried)[self.carried]
 
     def loads(self, biases: np.ndarray) -> np.ndarray:
-        """Return the sum of the sizes of the couplers' `biases` at each spin."""
+        """Return the sum of the sizes of the couplers' `biases` at each qubit."""
         sums = np.bincount(self.couplers.ravel(), np.tile(abs(biases), 2), len(self.qubits))
         return sums.astype(np.float64, copy=False)

@@ -8,7 +8,7 @@ from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 
 
-def rings(model: Model, uniform: bool, keep_zeros: bool = False) -> Chains:
+def rings(model: Model, uniform: bool, keep_zeros: bool) -> Chains:
     """Lay `model` on rings, with its couplings in the order of the neighbours' indices.
 
     Args:

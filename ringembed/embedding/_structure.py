@@ -7,6 +7,7 @@ from typing import Any, Self
 import dimod
 from dimod.exceptions import BinaryQuadraticModelStructureError
 from dwave.embedding import EmbeddedStructure, exceptions
+from networkx.utils import UnionFind
 
 from ringembed.core._model import Model
 from ringembed.embedding._index import Index
@@ -151,10 +152,12 @@ def checked_embedding(
     embedding: Mapping[Hashable, Iterable[Hashable]],
     adjacency: Any,
     edges: Iterable[Edge],
+    retired: Iterable[Edge] = (),
 ) -> Embedding:
     """Return `embedding` on a target, or raise the error of Ocean's that says what is wrong.
 
-    The target is given both as each qubit's neighbours and as its edges.
+    The target is given both as each qubit's neighbours and as its edges. A `retired` coupler is
+    used only to hold a chain together, or to join two chains, where no other would.
     """
     chains = {v: tuple(dict.fromkeys(chain)) for v, chain in embedding.items()}
     owners: dict[Hashable, Hashable] = {}
@@ -169,4 +172,25 @@ def checked_embedding(
         qubits, places = list(owners), {q: i for i, q in enumerate(owners)}
         pairs = ((i, places.get(q, -1)) for p, i in places.items() for q in adjacency[p])
         edges = [(qubits[i], qubits[j]) for i, j in sorted(pairs) if i < j]
+    if retired := [(p, q) for p, q in retired if p in owners and q in owners]:
+        edges = _with_needed(
+            retired, [(p, q) for p, q in edges if p in owners and q in owners], owners
+        )
     return Embedding(edges, chains)
+
+
+def _with_needed(
+    retired: list[Edge], edges: list[Edge], owners: Mapping[Hashable, Hashable]
+) -> list[Edge]:
+    pieces, touching, needed = UnionFind(), set(), []
+    for k, (p, q) in enumerate(edges + retired):
+        pair = frozenset((owners[p], owners[q]))
+        if len(pair) == 1:
+            new = pieces[p] != pieces[q]
+            pieces.union(p, q)
+        else:
+            new = pair not in touching
+            touching.add(pair)
+        if new and k >= len(edges):
+            needed.append((p, q))
+    return edges + needed

@@ -1,47 +1,64 @@
 """Count and score the votes of chains, on arrays."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import dimod
 import numpy as np
 
 from ringembed.annealing import _kernel
+from ringembed.core._jit import jit
 from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 
 _VALUES_AT_ONCE = 2**20
+"""Samples are read in pieces of this size, which fit a processor's cache and need little memory."""
 
 
-def _spins_up(sampleset: dimod.SampleSet, chains: Chains) -> Iterator[tuple[slice, np.ndarray]]:
-    """Yield a few rows of a physical `sampleset` at a time, as whether each spin is up."""
-    samples, variables = sampleset.record.sample, sampleset.variables
-    if not (len(samples) and len(chains.qubits)):
-        return
-    columns: slice | np.ndarray = slice(len(chains.qubits))
-    if not (isinstance(chains.qubits, range) and variables.is_range):
-        columns = np.array([variables.index(q) for q in chains.qubits])
-    step = max(1, _VALUES_AT_ONCE // len(chains.qubits))
+def _spins_up(sampleset: dimod.SampleSet) -> Iterator[tuple[slice, np.ndarray]]:
+    """Yield a few rows of `sampleset` at a time, as whether each spin is up."""
+    samples = sampleset.record.sample
+    step = max(1, _VALUES_AT_ONCE // max(samples.shape[1], 1))
     for first in range(0, len(samples), step):
         rows = slice(first, first + step)
-        yield rows, samples[rows, columns] > 0
+        yield rows, np.ascontiguousarray(samples[rows] > 0)
 
 
-def count_up(sampleset: dimod.SampleSet, chains: Chains) -> np.ndarray:
-    """Return how many spins of each chain are up in each row of a physical `sampleset`."""
-    counts = np.zeros((len(sampleset), len(chains.variables)), dtype=np.int32)
-    for rows, up in _spins_up(sampleset, chains):
-        np.add.reduceat(up, chains.starts[:-1], axis=1, out=counts[rows])
+def _columns(sampleset: dimod.SampleSet, chains: Chains) -> np.ndarray:
+    """Return the column of each of the chains' qubits."""
+    qubits, variables = chains.qubits, sampleset.variables
+    if isinstance(qubits, range) and variables.is_range and qubits.stop <= len(variables):
+        return np.arange(qubits.start, qubits.stop)
+    return np.fromiter(map(variables.index, qubits), np.int64, len(qubits))
+
+
+def count_up(sampleset: dimod.SampleSet, copies: Sequence[Chains]) -> np.ndarray:
+    """Return how many qubits are up, by copy, by row of a physical `sampleset`, and by chain."""
+    counts = np.zeros((len(copies), len(sampleset), len(copies[0].variables)), dtype=np.int32)
+    if counts.size:
+        columns = [_columns(sampleset, chains) for chains in copies]
+        for rows, up in _spins_up(sampleset):
+            for k, chains in enumerate(copies):
+                _add_up(up, columns[k], chains.owners, counts[k, rows])
     return counts
 
 
+@jit
+def _add_up(up: np.ndarray, columns: np.ndarray, owners: np.ndarray, counts: np.ndarray) -> None:
+    for row in range(len(up)):
+        for k in range(len(columns)):
+            # Unsigned, so that Numba leaves out its test for a negative index.
+            counts[row, np.uint64(owners[k])] += up[row, np.uint64(columns[k])]
+
+
 def bond_breaks(sampleset: dimod.SampleSet, chains: Chains) -> np.ndarray:
-    """Return how often each bond has only its first spin up, and how often only its second."""
+    """Return how often each bond has only its first qubit up, and how often only its second."""
     reads = sampleset.record.num_occurrences
     breaks = np.zeros(chains.bonds.shape)
-    for rows, up in _spins_up(sampleset, chains) if breaks.size else ():
-        first, second = up[:, chains.bonds[0]], up[:, chains.bonds[1]]
-        weights = reads[rows].astype(np.float64)
-        breaks += weights @ (first > second), weights @ (first < second)
+    if breaks.size and len(reads):
+        ends = _columns(sampleset, chains)[chains.bonds]
+        for rows, up in _spins_up(sampleset):
+            first, second, weights = up[:, ends[0]], up[:, ends[1]], reads[rows].astype(np.float64)
+            breaks += weights @ (first > second), weights @ (first < second)
     return breaks / max(reads.sum(), 1)
 
 
@@ -58,12 +75,18 @@ def values_of(up: np.ndarray, vartype: dimod.Vartype) -> np.ndarray:
 
 def energies_of(model: Model, up: np.ndarray) -> np.ndarray:
     """Return the energy of each row of `up`, with one pass over the model for every 64 rows."""
-    binary = model.vartype is dimod.BINARY
-    energies = np.empty(len(up) + 64)
-    for first in range(0, len(up), 64):
-        masks = np.zeros((len(model), 8), dtype=np.uint8)
-        packed = np.packbits(up[first : first + 64].T, axis=1, bitorder="little")
-        masks[:, : packed.shape[1]] = packed
-        arrays = model.linear, model.edges, model.quadratic
-        _kernel.energies(masks.view("<u8").ravel(), *arrays, binary, energies[first:])
-    return energies[: len(up)] + model.offset
+    masks = np.zeros((-(-len(up) // 64), len(model)), dtype=np.uint64)
+    _pack_rows(np.ascontiguousarray(up), masks)
+    energies = np.empty((len(masks), 64))
+    arrays = model.linear, model.edges, model.quadratic
+    for block, out in zip(masks, energies, strict=True):
+        _kernel.energies(block, *arrays, model.vartype is dimod.BINARY, out)
+    return energies.ravel()[: len(up)] + model.offset
+
+
+@jit
+def _pack_rows(up: np.ndarray, masks: np.ndarray) -> None:
+    """Make each row of `up` one bit of the masks of its block of 64."""
+    for row in range(len(up)):
+        for i in range(up.shape[1]):
+            masks[row // 64, i] |= np.uint64(up[row, i]) << np.uint64(row % 64)

@@ -1,45 +1,37 @@
 """Compare chain-strength rules on one problem."""
 
 import math
-import time
-import warnings
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import dimod
 import networkx as nx
-import numpy as np
-from tqdm import tqdm
 
-from ringembed import metrics
 from ringembed.annealing._sampler import HeatBathSampler
-from ringembed.chain_strength import _strengths
-from ringembed.composites._job import Job
-from ringembed.composites._pinned import Pinned
+from ringembed.chain_strength._resolve import OCEAN_RULES, OUR_RULES, PILOTED
 from ringembed.core import _checks
-from ringembed.embedding._calibration import Calibration
-from ringembed.experiments import _runner, _statistics
-from ringembed.experiments._comparison import Comparison, Row
+from ringembed.embedding._calibration import Calibration, is_calibration
+from ringembed.embedding._chains import Chains
+from ringembed.embedding._documents import copies_in
+from ringembed.experiments._comparison import Comparison
+from ringembed.experiments._entries import Entry, sample_all
+from ringembed.experiments._rows import summarise
+from ringembed.machines._child import Child
+from ringembed.pipeline._checking import Options, check, check_strength
+from ringembed.pipeline._choosing import by_rule, choose, is_piloted
+from ringembed.pipeline._placers import OnRings, Placer, staying
+from ringembed.pipeline._placing import place, placer_without_composite
+from ringembed.pipeline._stopwatch import Stopwatch
+from ringembed.submission._problem import Problem
 from ringembed.tuning._tune import TUNED_UNIFORM
 
-_ALL_RULES = (*_strengths.OCEAN_RULES, TUNED_UNIFORM, *_strengths.OUR_RULES, *_strengths.PILOTED)
+ALL_RULES = (*OCEAN_RULES, TUNED_UNIFORM, *OUR_RULES, *PILOTED)
+
 _DEFAULT_READS = 256
-_AGAIN = "A comparison saves nothing on the way: run it again, on a new cluster or on none."
+"""Four whole blocks of our annealer, and enough to tell mean energies a few percent apart."""
 
-
-@dataclass(frozen=True, eq=False)
-class _Trial:
-    rule: str
-    scale: float
-    job: Job
-
-
-class _Outcome(NamedTuple):
-    energies: np.ndarray
-    broken: float
-    seconds: float
+_Embedding = Mapping[Hashable, Iterable[Hashable]]
 
 
 def compare(
@@ -52,7 +44,8 @@ def compare(
     scales: Iterable[float] = (1,),
     seed: int | None = None,
     embedding_parameters: Mapping[str, Any] | None = None,
-    embedding: Mapping[Hashable, Iterable[Hashable]] | None = None,
+    embedding: _Embedding | Sequence[_Embedding] | None = None,
+    copies: int | str = 1,
     executor: Executor | None = None,
     progress: bool = False,
     **parameters: Any,
@@ -64,13 +57,18 @@ def compare(
         rules: Values of ``chain_strength``, or a dict that names them. ``"tuned_uniform"`` is the
             best single strength that pilot runs find. By default that and every named rule.
             ``"calibrate"`` keeps to the one embedding; a :class:`Calibration` brings its own.
-        child_sampler: As for :class:`EmbeddingComposite`. It runs once for each row.
+        child_sampler: As for :class:`EmbeddingComposite`. Without `copies`, it runs once for each
+            row.
         target: As for :class:`EmbeddingComposite`.
         optimum: The least energy, if known. By default the best that is seen stands in for it.
         scales: Factors by which to multiply each rule that is not tuned.
         seed: Fixes the embedding and the samples.
         embedding_parameters: For the search.
-        embedding: Chains to use instead of a search, as for :class:`FixedEmbeddingComposite`.
+        embedding: Chains to use instead of a search, as for :class:`FixedEmbeddingComposite`; or
+            a list of disjoint ones, for `copies`.
+        copies: Share so many copies, or ``"max"``, among the rows, and run them side by side in one
+            programming. With more rows than copies it takes several. Time to solution is then that
+            of a chip full of one row's copies, in access time if the child tells it.
         executor: Where to sample. By default here, one row after another.
         progress: Show a progress bar on standard error.
         **parameters: For the composite's ``sample``. ``num_reads`` is 256 by default.
@@ -85,7 +83,7 @@ def compare(
         >>> [row.rule for row in result.rows]
         ['scaled', 'local_torque']
     """
-    named = _named(_ALL_RULES if rules is None else rules)
+    named = _named(ALL_RULES if rules is None else rules)
     factors = list(dict.fromkeys(_checks.non_negative("a scale", scale) for scale in scales))
     if not named or not factors:
         raise ValueError(f"there is nothing to compare in rules={rules!r} and scales={scales!r}")
@@ -93,34 +91,34 @@ def compare(
         raise ValueError(f"optimum must be finite, not {optimum}")
     if "chain_strength" in parameters:
         raise TypeError("compare takes chain strengths as its argument 'rules'")
-    if "num_reads" in parameters:
-        reads = _checks.integer("num_reads", parameters["num_reads"])
-        _checks.reads_within_limit(reads, len(bqm.variables))
 
-    pinned = Pinned(bqm, child_sampler, target, embedding_parameters, seed, embedding, progress)
-    if "num_reads" in pinned.child.parameters:
+    child = Child.of(HeatBathSampler() if child_sampler is None else child_sampler)
+    if child.takes("num_reads"):
         parameters.setdefault("num_reads", _DEFAULT_READS)
-    if executor is not None and "num_threads" in pinned.child.parameters:
+    if "num_reads" in parameters:
+        _checks.integer("num_reads", parameters["num_reads"])
+    if executor is not None and child.takes("num_threads"):
         parameters.setdefault("num_threads", 1)
-    trials = []
-    for name, rule in named.items():
-        job = pinned.weigh(rule, {**parameters, "chain_break_fraction": True})
-        job.request.progress = False  # One bar shows all rows.
-        for x in [1.0] if "tuning" in job.info else factors:
-            trials.append(_Trial(name, x, replace(job, wanted=job.wanted.scaled(x))))
+    own = {"seed": seed, "copies": copies, "embedding_parameters": embedding_parameters}
+    options = Options.of(child, parameters | own | {"progress": progress})
+    problem = check(bqm, options)
+    named = {
+        name: rule if is_piloted(rule) else check_strength(rule, problem)
+        for name, rule in named.items()
+    }
 
-    outcomes: dict[_Trial, _Outcome] = {}
-    with tqdm(total=len(trials), desc="comparing", disable=not progress, leave=False) as bar:
-
-        def record(trial: _Trial, outcome: _Outcome) -> None:
-            outcomes[trial] = outcome
-            bar.update()
-
-        _runner.run(_sample, trials, executor, record, _AGAIN)
-    return _summarise(pinned, {trial: outcomes[trial] for trial in trials}, optimum)
+    given = [embedding] if isinstance(embedding, Mapping) else embedding or []
+    placer = placer_without_composite(target, given, options)
+    places = place(problem, None, placer, options.copies)
+    entries = list(_entries(problem, named, factors, places, placer, options))
+    outcomes = sample_all(problem, entries, len(places), options, executor)
+    unnamed = "ring" if isinstance(placer, OnRings) else "the given graph"
+    name = places[0].grown_to or (target if isinstance(target, str) else unnamed)
+    return summarise(problem, entries, outcomes, optimum, places, name, options.seed)
 
 
 def _named(rules: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
+    rules = [rules] if is_calibration(rules) else rules
     named = {str(name): rule for name, rule in rules.items()} if isinstance(rules, Mapping) else {}
     if not isinstance(rules, Mapping):
         for rule in (
@@ -129,66 +127,37 @@ def _named(rules: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
             function = getattr(rule, "func", rule)
             name = getattr(function, "__name__", None) or str(rule)
             if isinstance(rule, Mapping):
-                name = "calibration" if isinstance(rule, Calibration) else "mapping"
+                name = "calibration" if is_calibration(rule) else "mapping"
             named[f"{name} ({len(named) + 1})" if name in named else name] = rule
-    for rule in named.values():
-        if not (isinstance(rule, str) and rule == TUNED_UNIFORM):
-            _strengths.check(rule)
     return named
 
 
-def _sample(trial: _Trial) -> _Outcome:
-    if isinstance(trial.job.request.child, HeatBathSampler):  # Loading its code is not to be timed.
-        reads = min(trial.job.parameters.get("num_reads", 1), 64)
-        HeatBathSampler().sample_ising({0: 1}, {}, num_reads=reads, num_sweeps=1)
-    started = time.perf_counter()
-    record = trial.job.sample().record
-    seconds = time.perf_counter() - started
-    if not len(record):
-        raise ValueError(f"the rule {trial.rule!r} gave no samples")
-    broken = np.average(record.chain_break_fraction, weights=record.num_occurrences)
-    return _Outcome(np.repeat(record.energy, record.num_occurrences), float(broken), seconds)
-
-
-def _summarise(
-    pinned: Pinned, outcomes: Mapping[_Trial, _Outcome], optimum: float | None
-) -> Comparison:
-    best = float(min(outcome.energies.min() for outcome in outcomes.values()))
-    reference = best if optimum is None else float(optimum)
-    if not metrics.success_rate([reference], best):
-        warnings.warn(f"optimum={optimum} is not the least energy: {best} was found", stacklevel=3)
-    unit = abs(reference - pinned.model.to_spin().offset)
-
-    def row(trial: _Trial, outcome: _Outcome) -> Row:
-        mean = _statistics.mean_of(outcome.energies)
-        success = metrics.success_rate(outcome.energies, reference)
-        bonds = trial.job.design.bonds if trial.job.design.bonds.size else np.zeros(1)
-        return Row(
-            trial.rule,
-            trial.scale,
-            trial.job.choice,
-            float(outcome.energies.min()),
-            *mean,
-            residual=float((mean.value - reference) / unit) if unit else math.nan,
-            success_rate=success,
-            r99=metrics.r99(success),
-            time_to_solution=metrics.time_to_solution(
-                success, outcome.seconds / len(outcome.energies)
-            ),
-            chain_break_fraction=outcome.broken,
-            min_strength=float(bonds.min()),
-            mean_strength=float(bonds.mean()),
-            max_strength=float(bonds.max()),
-        )
-
-    return Comparison(
-        tuple(row(*item) for item in outcomes.items()),
-        reference,
-        "best seen" if optimum is None else "optimum",
-        pinned.target,
-        num_variables=len(pinned.model),
-        num_spins=len(pinned.chains.qubits),
-        longest_chain=int(pinned.chains.lengths.max(initial=0)),
-        num_reads=max(len(outcome.energies) for outcome in outcomes.values()),
-        seed=pinned.seed,
-    )
+def _entries(
+    problem: Problem,
+    rules: Mapping[str, Any],
+    factors: Sequence[float],
+    places: Sequence[Chains],
+    placer: Placer,
+    options: Options,
+) -> Iterator[Entry]:
+    """Yield each rule at each of its scales, with its strengths on its share of the `places`."""
+    rows = [(name, x) for name in rules for x in ([1.0] if is_piloted(rules[name]) else factors)]
+    # The places are dealt out in turn, as a packer finds its best ones first.
+    hands = [range(k % len(places), len(places), len(rows)) for k in range(len(rows))]
+    untuned = {}
+    for k, (name, factor) in enumerate(rows):  # First, so that a fault in one costs no pilot.
+        if isinstance(rule := rules[name], Calibration):
+            own = place(problem, rule, placer, min(len(copies_in(rule)), len(places)))
+            stored = by_rule(problem, rule, own, options, factor).copies
+            untuned[k] = [stored[i] for i in hands[k] if i < len(stored)] or stored[:1]
+        elif not is_piloted(rule):
+            untuned[k] = by_rule(
+                problem, rule, [places[i] for i in hands[k]], options, factor
+            ).copies
+    for k, (name, factor) in enumerate(rows):
+        if k in untuned:
+            yield Entry(name, factor, None, untuned[k])
+        else:
+            copies = [places[i] for i in hands[k]]
+            choice = choose(problem, rules[name], copies, staying(placer), options, Stopwatch())
+            yield Entry(name, factor, choice.tuned, choice.copies)

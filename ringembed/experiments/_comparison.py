@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 VERSION = 1
 SUFFIXES = (".json", ".csv")
+WALL_CLOCK, ACCESS_TIME = "wall-clock time", "access time"
 
 
 @dataclass(frozen=True)
@@ -26,9 +27,10 @@ class Row:
         choice: For a tuned rule, the ``chain_strength`` that it chose.
         mean_energy_low: With `mean_energy_high`, the 95% confidence interval of the mean.
         residual: (mean energy - reference) / |reference|, in Ising form without the offset.
-        time_to_solution: R99 x the wall-clock seconds of a read, not counting any tuning.
+        time_to_solution: R99 x the seconds of a read, not counting any tuning.
         chain_break_fraction: The mean fraction of the chains that broke.
         min_strength: With `mean_strength` and `max_strength`, over all bonds.
+        copies: How many copies ran under this rule.
     """
 
     rule: str
@@ -46,6 +48,7 @@ class Row:
     min_strength: float
     mean_strength: float
     max_strength: float
+    copies: int = 1
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,6 +58,9 @@ class Comparison:
     Attributes:
         reference: The energy that counts as a success.
         reference_kind: ``"optimum"`` if that was given, or else ``"best seen"``.
+        num_spins: Those of all `copies`, which the rows share.
+        num_reads: Those of one copy.
+        time_kind: What the time to solution is in: ``"wall-clock time"`` or ``"access time"``.
     """
 
     rows: tuple[Row, ...]
@@ -66,6 +72,8 @@ class Comparison:
     longest_chain: int
     num_reads: int
     seed: int | None
+    copies: int = 1
+    time_kind: str = WALL_CLOCK
 
     def __repr__(self) -> str:
         table = self._table()
@@ -93,7 +101,11 @@ class Comparison:
 
     def to_csv(self) -> str:
         """Return the rows as CSV, each with the reference and a ``format_version``."""
-        shared = {"reference": self.reference, "reference_kind": self.reference_kind}
+        shared = {
+            "reference": self.reference,
+            "reference_kind": self.reference_kind,
+            "time_kind": self.time_kind,
+        }
         rows = [dataclasses.asdict(row) | shared | {"format_version": VERSION} for row in self.rows]
         return as_csv([rows[0], *(row.values() for row in rows)])
 
@@ -107,9 +119,10 @@ class Comparison:
         return _figure(self)
 
     def _title(self) -> str:
+        copies, each = (f"{self.copies:,} copies of ", "copy") if self.copies > 1 else ("", "row")
         return (
-            f"{self.num_variables:,} variables as {self.num_spins:,} spins on {self.target}, "
-            f"longest chain {self.longest_chain}, {self.num_reads:,} reads a row"
+            f"{copies}{self.num_variables:,} variables as {self.num_spins:,} spins on "
+            f"{self.target}, longest chain {self.longest_chain}, {self.num_reads:,} reads a {each}"
         )
 
     def _notes(self) -> list[str]:
@@ -117,6 +130,12 @@ class Comparison:
             f"Residual, success, R99 and time to solution (TTS) are against the "
             f"{self.reference_kind} energy, {self.reference:.10g}."
         ]
+        if self.copies > 1 or self.time_kind != WALL_CLOCK:
+            notes.append(f"TTS is {self.time_kind}, with every copy given to that row's rule.")
+        if self.copies > 1 and all(row.copies == 1 for row in self.rows):
+            notes.append(
+                "Each row had one copy, whose luck its interval leaves out: try fewer rules."
+            )
         choices = {row.rule: row.choice for row in self.rows if row.choice}
         return notes + [f'{rule} chose "{choice}".' for rule, choice in choices.items()]
 

@@ -1,71 +1,74 @@
 """Files of chains, and files of a target's couplers."""
 
-import json
 import os
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import dimod
 import networkx as nx
-from dimod.variables import serialize_variable
 
 from ringembed.core._files import write_atomically
-from ringembed.embedding import _calibration
-from ringembed.embedding._calibration import Calibration
+from ringembed.embedding._calibration import Calibration, is_calibration
 from ringembed.embedding._chains import Chains
+from ringembed.embedding._documents import (
+    EMBEDDING,
+    as_json,
+    chains_in,
+    copies_in,
+    document_of,
+    edges_in,
+    pairs_in,
+    parse,
+)
 from ringembed.formats._detect import graph_format
 from ringembed.formats._read import read_objective
 from ringembed.formats._source import Source
 from ringembed.formats.text._text import Text
 from ringembed.targets._names import Edge
 
-FORMAT, VERSION = "ringembed-embedding", 1
 
-
-class Saved(NamedTuple):
-    """The chains in a file, and what else it knows.
+class EmbeddingFile(NamedTuple):
+    """What a file of chains holds.
 
     Attributes:
-        target: A name for what they lie on.
-        couplers: The target's couplers between their qubits. A ring of two has its bond twice.
+        copies: The chains of each copy.
+        target: A name for what they lie on, if the file has one.
+        couplers: For each copy, the target's edges between its qubits, if the file has them.
+        calibration: The whole file, if it is one.
     """
 
-    chains: dict[Hashable, tuple[Hashable, ...]]
+    copies: list[dict[Hashable, tuple[Hashable, ...]]]
     target: str | None = None
-    couplers: list[Edge] | None = None
+    couplers: list[list[Edge]] | None = None
     calibration: Calibration | None = None
 
 
-def write_embedding(path: Path, chains: Chains, target: str) -> None:
-    """Write JSON from which `chains` can be used without the graph of their `target`."""
-    embedding = chains.structure
-    document = {
-        "format": FORMAT,
-        "format_version": VERSION,
-        "target": target,
-        "chains": list(embedding.items()),
-        "couplers": embedding.target_edges,
-    }
-    write_atomically(path, json.dumps(document, default=serialize_variable) + "\n")
+def write_embedding(path: Path, copies: Sequence[Chains], target: str) -> None:
+    """Write JSON from which `copies` can be used without the graph of their `target`."""
+    embeddings = (chains.structure for chains in copies)
+    parts = ({"chains": list(each.items()), "couplers": each.target_edges} for each in embeddings)
+    write_atomically(path, as_json(document_of(EMBEDDING, target, parts)))
 
 
-def read_embedding(path: Path, variables: Iterable[Hashable]) -> Saved:
+def read_embedding(path: Path, variables: Iterable[Hashable]) -> EmbeddingFile:
     """Read an embedding, a calibration, or an object of chains whose keys spell `variables`."""
     source = Source.open(path)
-    document = _text(source).json()
+    given = _text(source).json()
     try:
-        if not isinstance(document, dict):
+        if not isinstance(given, dict):
             raise ValueError("it is no JSON object")
-        kind = document.get("format")
-        if kind == _calibration.FORMAT:
-            return _of_calibration(Calibration(document))
-        return _versioned(document) if isinstance(kind, str) else _plain(document, variables)
-    except (KeyError, TypeError, ValueError, RecursionError) as error:
-        cause = f"it has no {error}" if isinstance(error, KeyError) else error
-        raise ValueError(f"{source.name} cannot be read as an embedding: {cause}") from None
+        if not isinstance(given.get("format"), str):
+            return EmbeddingFile([_plain_chains(given, variables)])
+        calibration = Calibration(given) if is_calibration(given) else None
+        document = parse(given) if calibration is None else calibration
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{source.name} cannot be read as an embedding: {error}") from None
+    copies = copies_in(document)
+    chains, couplers = [dict(copy["chains"]) for copy in copies], list(map(edges_in, copies))
+    return EmbeddingFile(chains, document["target"], couplers, calibration)
 
 
 def read_target(path: str | os.PathLike[str]) -> nx.Graph:
@@ -74,7 +77,7 @@ def read_target(path: str | os.PathLike[str]) -> nx.Graph:
     if re.match(r"\s*\[\s*\[", (text := _text(source)).content):
         pairs = text.json()
         try:
-            graph.add_edges_from(_pairs(pairs))
+            graph.add_edges_from(pairs_in(pairs))
         except (TypeError, ValueError, RecursionError) as error:
             raise ValueError(f"{source.name} cannot be read as a target: {error}") from None
         return graph
@@ -90,49 +93,12 @@ def _text(source: Source) -> Text:
     return source.content
 
 
-def _of_calibration(calibration: Calibration) -> Saved:
-    couplers = [(p, q) for p, q, _ in calibration["bonds"] + calibration["couplers"]]
-    return Saved(calibration.embedding, calibration["target"], couplers, calibration)
-
-
-def _versioned(document: dict[str, Any]) -> Saved:
-    if document["format"] != FORMAT:
-        raise ValueError(f"its format is {document['format']!r}")
-    if (version := document["format_version"]) != VERSION:
-        raise ValueError(f"it has format_version {version!r}, and this release reads {VERSION}")
-    if not isinstance(target := document["target"], str):
-        raise ValueError(f"its target is {target!r}, not a name")
-    return Saved(_chains(_pairs(document["chains"])), target, _pairs(document["couplers"]))
-
-
-def _plain(document: dict[str, Any], variables: Iterable[Hashable]) -> Saved:
+def _plain_chains(
+    document: dict[str, Any], variables: Iterable[Hashable]
+) -> dict[Hashable, tuple[Hashable, ...]]:
     """Read chains whose variables JSON has turned into strings."""
     spelt: dict[str, Hashable] = {}
     for v in variables:
         if spelt.setdefault(str(v), v) != v:
             raise ValueError(f"its keys cannot tell the variable {spelt[str(v)]!r} from {v!r}")
-    return Saved(_chains((spelt.get(key, key), _label(chain)) for key, chain in document.items()))
-
-
-def _chains(pairs: Iterable[tuple[Hashable, Hashable]]) -> dict[Hashable, tuple[Hashable, ...]]:
-    chains = {}
-    for v, chain in pairs:
-        if not isinstance(chain, tuple):
-            raise ValueError(f"the chain of {v!r} is no list of qubits")
-        if v in chains:
-            raise ValueError(f"the variable {v!r} has two chains")
-        chains[v] = chain
-    return chains
-
-
-def _pairs(rows: list[Any]) -> list[Edge]:
-    for row in rows:
-        if not isinstance(row, list) or len(row) != 2:
-            raise ValueError(f"{str(row)[:60]} is not a pair")
-    return [(_label(first), _label(second)) for first, second in rows]
-
-
-def _label(value: Any) -> Hashable:
-    if value is None or isinstance(value, dict):
-        raise ValueError(f"{json.dumps(value)[:60]} is neither a label nor a list of labels")
-    return tuple(map(_label, value)) if isinstance(value, list) else value
+    return dict(chains_in((spelt.get(key, key), chain) for key, chain in document.items()))

@@ -2,17 +2,15 @@
 
 import copy
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from numbers import Real
 from types import SimpleNamespace
 from typing import Any, Self
 
-import dimod
 import numpy as np
 
 from ringembed.core import _checks
-from ringembed.machines._presets import PRESETS
 
 Range = tuple[float, float]
 
@@ -20,9 +18,6 @@ UNBOUNDED: Range = (-math.inf, math.inf)
 SUMMED_RANGES = ("per_qubit_coupling_range", "per_group_coupling_range")
 COUPLING_RANGES = ("j_range", "extended_j_range", *SUMMED_RANGES)
 DISTURBANCES = ("h_noise", "j_noise", "final_temperature")
-
-_SPIN_REVERSAL = ("num_spin_reversal_transforms", "spin_reversal_variables")
-"""Ocean's composite takes the first of these parameters, but lists the second."""
 
 
 @dataclass(frozen=True)
@@ -55,36 +50,6 @@ class Limits:
     final_temperature: float = 0.0
     topology: Mapping[str, Any] = field(default_factory=dict)
     problem_timing_data: Mapping[str, Any] = field(default_factory=dict, repr=False)
-
-    @classmethod
-    def of(cls, sampler: dimod.Sampler) -> Self:
-        """Read the limits of `sampler`, or of the samplers below it; the nearest one counts.
-
-        A QPU does not tell its noise or its temperature, so it is taken to have a preset's.
-        """
-        stated: dict[str, Any] = {}
-        offered: set[str] = set()
-        for properties, parameters in _descent(sampler):
-            # Neither sums by qubit nor whole numbers survive being embedded once more.
-            lost = (*SUMMED_RANGES, "integer_biases") if "chain_strength" in offered else ()
-            offered.update(parameters)
-            for name in {*NAMES, "category"}.difference(lost, stated):
-                if properties.get(name) is not None:
-                    stated[name] = properties[name]
-
-        limits = cls.from_properties(stated)
-        if stated.get("category") == "qpu" and limits.j_range != UNBOUNDED:
-            kind = "advantage2" if limits.topology.get("type") == "zephyr" else "advantage"
-            unstated = {*DISTURBANCES}.difference(stated)
-            assumed = {name: PRESETS[kind].limits[name] * limits.j_range[1] for name in unstated}
-            limits = replace(limits, **assumed)
-        if not offered.isdisjoint(_SPIN_REVERSAL):  # Any bias may arrive with the other sign.
-            ranges = {name: getattr(limits, name) for name in ("h_range", *COUPLING_RANGES)}
-            both: dict[str, Any] = {
-                name: (max(low, -high), min(high, -low)) for name, (low, high) in ranges.items()
-            }
-            limits = replace(limits, **both)
-        return limits
 
     @classmethod
     def from_properties(cls, properties: Mapping[str, Any]) -> Self:
@@ -143,7 +108,11 @@ class Limits:
 
         # The estimate asks a solver for nothing but this property.
         solver = SimpleNamespace(properties={"problem_timing_data": self.problem_timing_data})
-        given = {name: value for name, value in parameters.items() if value is not None}
+        given = {
+            name: value.tolist() if isinstance(value, np.ndarray) else value
+            for name, value in parameters.items()
+            if value is not None
+        }
         try:
             return float(
                 StructuredSolver.estimate_qpu_access_time(solver, max(num_qubits, 1), **given)
@@ -153,18 +122,6 @@ class Limits:
 
 
 NAMES = tuple(each.name for each in fields(Limits))
-
-
-def _descent(sampler: dimod.Sampler) -> Iterator[tuple[Mapping[str, Any], Mapping[str, Any]]]:
-    """Yield the properties and the parameters of `sampler`, and then of those below it."""
-    properties = sampler.properties or {}
-    yield properties, sampler.parameters or {}
-    children = getattr(sampler, "children", ())
-    for child in children:
-        yield from _descent(child)
-    # A wrapper that is no dimod composite may still pass on what it wraps in dimod's way.
-    while not children and isinstance(properties := properties.get("child_properties"), Mapping):
-        yield properties, {}
 
 
 def _range(name: str, value: Any) -> Range:

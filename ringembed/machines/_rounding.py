@@ -16,25 +16,35 @@ from ringembed.machines._limits import Limits, Range
 from ringembed.machines._scaling import distinct_pairs, divisor, violation
 
 _BOND_WEIGHT = 0.5
-"""What a relative error in the bonds counts for, beside one in the problem's own biases."""
+"""What a relative error in the bonds counts for, beside one in the problem's own biases.
+A round figure: a bond may be far off before it matters, and a bias may not."""
 
-_REACH, _GRID, _EXACT = 2.0, 12, 8
-"""Units are tried up to this factor from one that just fits: so many evenly for each such factor,
-and so many for each bias that they would make whole."""
+_REACH = 2.0
+"""Units are tried up to this factor from the one that just fits. That is one bit of precision."""
+
+_EVEN_UNITS = 12
+"""So many units are tried, evenly spaced, over that factor: steps of 6%."""
+
+_EXACT_UNITS = 8
+"""And so many that would make a typical bias whole. A machine of four bits has no more."""
+
+_UNIT_GROWTH = 1.05
+"""A unit at which a sum of couplings is out of range grows in these steps until it is not."""
 
 _FRACTION_BITS = 30
+"""Rounding errors are carried along a chain as integers of so many bits, which add up exactly."""
+
 _TIE = 2**_FRACTION_BITS // 2 + 2**10
 """A half and a little more, so that the error of floating point does not decide a tie."""
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Rounding:
     """A physical model in whole numbers, and what that cost.
 
     Attributes:
         model: The model for the machine, with each pair of spins once.
         unit: What one of its steps is worth in the problem's units.
-        strengths: What is left of each bond's strength, in the problem's units.
         loss: The error of the logical fields and couplings, as a share of their root mean square.
             A factor common to them all is no error, as it changes the rank of no state.
         zeroed: The logical couplings, by index, that were not zero and now are.
@@ -42,41 +52,40 @@ class Fit:
 
     model: Model
     unit: float
-    strengths: np.ndarray
     loss: float
     zeroed: np.ndarray
 
 
-def fit(physical: Model, chains: Chains, limits: Limits, unit: float | None = None) -> Fit:
+def round_to_range(
+    physical: Model, chains: Chains, limits: Limits, unit: float | None = None
+) -> Rounding:
     """Return `physical` in whole multiples of `unit`, within `limits`.
 
     A chain's fields, and the couplers of a coupling, are rounded together, so that their sum is
     the closest that the range allows. What is too large is cut off. No bond is rounded to zero.
     By default the unit is one at which nothing is cut off and least is lost.
     """
-    rounding = _Rounding(physical, chains, limits)
-    unit = rounding.best_unit() if unit is None else unit
+    rounder = _Rounder(physical, chains, limits)
+    unit = rounder.best_unit() if unit is None else unit
     while True:
-        whole = rounding.at(unit)
-        model = rounding.model(whole)
+        whole = rounder.at(unit)
+        model = rounder.model(whole)
         if divisor(model, limits) <= 1:
             break
         # Only a limit on sums can be passed, and only bonds kept from zero can hold it there.
         if not whole.couplers.any() and abs(whole.bonds).max(initial=0) <= 1:
             raise ValueError(f"no whole numbers fit: at the least, {violation(model, limits)}")
-        unit *= 1.05
+        unit *= _UNIT_GROWTH
 
-    logical = rounding.logical(whole)
-    worth, loss = _compare(rounding.wanted_logical, logical)
+    logical = rounder.logical(whole)
+    worth, loss = _compare(rounder.wanted_logical, logical)
     worth = worth or unit
-    bonds = physical.quadratic[: len(rounding.pairs)]
+    bonds = physical.quadratic[: len(rounder.pairs)]
     offset = np.rint((physical.offset + bonds.sum()) / worth) - whole.bonds.sum()
-    strengths = -worth * (whole.bonds / np.bincount(rounding.pairs))[rounding.pairs]
-    zeroed = (logical == 0) & (rounding.wanted_logical != 0)
-    return Fit(
+    zeroed = (logical == 0) & (rounder.wanted_logical != 0)
+    return Rounding(
         replace(model, offset=float(offset)),
         worth,
-        strengths,
         loss,
         np.flatnonzero(zeroed[len(chains.variables) :]),
     )
@@ -84,7 +93,7 @@ def fit(physical: Model, chains: Chains, limits: Limits, unit: float | None = No
 
 def ceiling(physical: Model, chains: Chains, limits: Limits) -> float:
     """Return the strength that the end of the range best stands for, if biases may be cut off."""
-    return _Rounding(physical, chains, limits).best_unit(cutting=True) * -limits.j_range[0]
+    return _Rounder(physical, chains, limits).best_unit(cutting=True) * -limits.j_range[0]
 
 
 class _Biases(NamedTuple):
@@ -93,7 +102,7 @@ class _Biases(NamedTuple):
     couplers: np.ndarray
 
 
-class _Rounding:
+class _Rounder:
     """One physical model, made ready to be rounded at many units."""
 
     def __init__(self, physical: Model, chains: Chains, limits: Limits) -> None:
@@ -107,9 +116,9 @@ class _Rounding:
         self.wanted_logical = self.logical(self.wanted)
         # A penalty's large fields cancel against its couplings, so those tell what an error means.
         couplings = self.wanted_logical[len(chains.variables) :]
-        self.yardstick = couplings if couplings.any() else self.wanted_logical
+        self.reference = couplings if couplings.any() else self.wanted_logical
         norm = partial(np.hypot.reduce, initial=0)
-        self.gravity = norm(self.wanted_logical) / (norm(self.yardstick) or 1)
+        self.error_weight = norm(self.wanted_logical) / (norm(self.reference) or 1)
 
     def logical(self, biases: _Biases) -> np.ndarray:
         """Return the fields and then the couplings that unbroken chains feel."""
@@ -140,17 +149,17 @@ class _Rounding:
         low, high = fitting, fitting * _REACH
         if cutting:
             low = (self.wanted.bonds.min(initial=0) / self.limits.j_range[0] or fitting) / _REACH
-        units = [np.geomspace(low, high, _GRID * (1 + cutting))]
-        sizes = abs(self.yardstick[self.yardstick != 0])
+        units = [np.geomspace(low, high, _EVEN_UNITS * (1 + cutting))]
+        sizes = abs(self.reference[self.reference != 0])
         for size in np.quantile(sizes, [0, 0.5, 1], method="lower") if len(sizes) else ():
-            steps = np.floor(size / low * (1 + 1e-12)) - np.arange(_EXACT)
+            steps = np.floor(size / low * (1 + 1e-12)) - np.arange(_EXACT_UNITS)
             units.append(size / steps[steps * high >= size])
         return min(np.unique(np.concatenate(units)).tolist(), key=self._error)
 
     def _error(self, unit: float) -> float:
         whole = self.at(unit)
         worth, error = _compare(self.wanted_logical, self.logical(whole))
-        error *= self.gravity
+        error *= self.error_weight
         if (bonded := self.wanted.bonds != 0).any():
             misses = (worth or unit) * whole.bonds[bonded] / self.wanted.bonds[bonded] - 1
             error = np.hypot(error, _BOND_WEIGHT * np.sqrt(np.mean(misses**2)))

@@ -11,6 +11,7 @@ from dimod.exceptions import BinaryQuadraticModelStructureError
 
 from ringembed.core import _checks
 from ringembed.core._model import Model
+from ringembed.machines._child import Child
 from ringembed.machines._controls import anneal_points
 from ringembed.machines._limits import (
     DISTURBANCES,
@@ -132,20 +133,19 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
             bits: As for the constructor.
             **limits: As for the constructor.
         """
-        sampler = _machine_in(sampler)
-        nodes, edges = sampler.nodelist, sampler.edgelist
-        machine = cls.__new__(cls)
-        NoisyAnnealer.__init__(machine, _overridden(Limits.of(sampler), bits, limits), dynamics)
-        source = sampler
-        while "num_qubits" not in source.properties and hasattr(source, "child"):
-            source = source.child
-        name = str(source.properties.get("chip_id", type(source).__name__)).removeprefix(
-            "simulated "
-        )
-        numbered = source.properties.get("num_qubits", len(nodes))
-        machine._set_graph(name, numbered, list(nodes), [(p, q) for p, q in edges])
-        machine._retired_couplers = list(getattr(source, "_retired_couplers", ()))
-        machine._copy_call_limits(source.properties)
+        if isinstance(sampler, type):
+            raise TypeError(f"like needs a sampler, not the class {sampler.__name__}")
+        if (original := Child.of(sampler).machine) is None:
+            name = type(sampler).__name__
+            raise ValueError(f"like needs a structured sampler, and {name} has no graph")
+        child, machine = Child.of(original), cls.__new__(cls)
+        NoisyAnnealer.__init__(machine, _overridden(child.limits, bits, limits), dynamics)
+        nodes, edges = list(original.nodelist), [(p, q) for p, q in original.edgelist]
+        name = str(child.properties.get("chip_id", type(child.samplers[-1]).__name__))
+        numbered = child.properties.get("num_qubits", len(nodes))
+        machine._set_graph(name.removeprefix("simulated "), numbered, nodes, edges)
+        machine._retired_couplers = list(getattr(child.samplers[-1], "_retired_couplers", ()))
+        machine._copy_call_limits(child.properties)
         return machine
 
     def __repr__(self) -> str:
@@ -236,19 +236,6 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
                 "find a new embedding to avoid it"
             )
         return model
-
-
-def _machine_in(sampler: dimod.Sampler) -> dimod.Sampler:
-    """Return the first structured sampler in or below `sampler` whose graph is not a problem's."""
-    if isinstance(sampler, type):
-        raise TypeError(f"like needs a sampler, not the class {sampler.__name__}")
-    below = [sampler]
-    while below:
-        each = below.pop(0)
-        if isinstance(each, dimod.Structured) and "chain_strength" not in each.parameters:
-            return each
-        below[:0] = getattr(each, "children", ())
-    raise ValueError(f"like needs a structured sampler, and {type(sampler).__name__} has no graph")
 
 
 def _overridden(usual: Limits, bits: int | None, given: Mapping[str, Any]) -> Limits:

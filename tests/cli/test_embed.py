@@ -9,11 +9,12 @@ import networkx as nx
 import numpy as np
 import pytest
 from dwave.embedding import verify_embedding
-from support import TRIANGLE
+from support import TRIANGLE, context
 
-from ringembed import Calibration, kings_graph
+from ringembed import Calibration, EmbeddingComposite, kings_graph
 from ringembed.cli.picture import _figure, _wires
-from ringembed.composites._pinned import Pinned
+from ringembed.core._model import Model
+from ringembed.embedding._chains import Chains
 from ringembed.targets._indexed import IndexedGraph
 
 CELL = nx.complete_bipartite_graph(4, 4)
@@ -182,8 +183,10 @@ def test_coupled_qubits_cross_or_lie_side_by_side(graph):
 
 @pytest.mark.parametrize("target", [dwave.graphs.pegasus_graph(2), nx.wheel_graph(9), None])
 def test_the_picture_shows_each_qubit_in_the_colour_of_its_chain(target):
-    chains = Pinned(dimod.BQM({"$": 1}, TRIANGLE, 0, "SPIN"), None, target, None, 1).chains
-    axes = _figure.draw(chains, target, "chip" if target else "ring").axes[0]
+    bqm = dimod.BQM({"$": 1}, TRIANGLE, 0, "SPIN")
+    embedding = context(EmbeddingComposite(target=target), bqm, seed=1)["embedding"]
+    chains = Chains.from_structure(embedding, Model.from_bqm(bqm))
+    axes = _figure.draw([chains], target, "chip" if target else "ring").axes[0]
     colours = [drawn.get_edgecolor() for drawn in axes.collections]
     colours += [drawn.get_facecolor() for drawn in axes.collections]
     used = next(
@@ -197,3 +200,31 @@ def test_a_saved_embedding_is_drawn_without_its_chip(printed):
     save("e.json", VERSION_1 | {"target": "a lost chip"})
     printed("embed triangle --embedding e.json --plot e.svg")
     assert "3 variables on 4 qubits of a lost chip" in Path("e.svg").read_text()
+
+
+@pytest.mark.parametrize("rule", ["", "--chain-strength calibrate"])
+@pytest.mark.parametrize(
+    ("where", "copies"),
+    [("--machine advantage:3", "max"), ("--target ring", 3), ("--target kings", 2)],
+)
+def test_saved_copies_load_again(where, copies, rule, printed, refused):
+    problem = "problem.json --num-reads 8 --num-sweeps 20"
+    found = printed(f"embed {problem} {where} --copies {copies} {rule} --output e.json")
+    direct = printed(f"sample {problem} {where} --copies {copies} {rule} --output s.csv")
+    saved = f"{problem} --embedding e.json {where * ('machine' in where)}"
+    again = printed(f"sample {saved}")
+    assert again | {"chain_strength": None} == direct | {"chain_strength": None}
+    assert again["num_reads"] == 8 * found["copies"] >= 16
+    assert "copy" in Path("s.csv").read_text().splitlines()[0]
+    assert printed(f"sample {saved} --copies 1")["num_reads"] == 8
+    assert printed(f"compare {saved} --rule 1")["copies"] == found["copies"]
+    assert f"holds {found['copies']}" in refused(f"sample {saved} --copies 99")
+
+
+def test_the_picture_of_copies_shows_the_whole_chip_and_a_colour_for_each():
+    target, bqm = dwave.graphs.chimera_graph(6), dimod.BQM({}, TRIANGLE, 0, "SPIN")
+    found = context(EmbeddingComposite(target=target), bqm, copies=3)["embeddings"]
+    copies = [Chains.from_structure(embedding, Model.from_bqm(bqm)) for embedding in found]
+    idle, used, *_ = _figure.draw(copies, target, "chip").axes[0].collections
+    assert len(idle.get_segments()) == len(target)
+    assert np.unique(used.get_edgecolor(), axis=0, return_counts=True)[1].tolist() == [4, 4, 4]

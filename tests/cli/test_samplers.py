@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support import Recorder, ground_energy
 
-from ringembed.composites import _finding
+from ringembed.pipeline import _finding
 
 MOCK = "dwave.system.testing:MockDWaveSampler"
 

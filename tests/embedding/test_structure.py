@@ -8,7 +8,7 @@ from support import assert_same_model, on_graph
 
 from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
-from ringembed.embedding._design import Design
+from ringembed.embedding._strengths import Strengths
 from ringembed.embedding._structure import Embedding
 
 
@@ -36,5 +36,5 @@ def test_random_chains_are_refused_or_embedded_as_in_ocean(seed):
     model = Model.from_bqm(bqm)
     for structure in ours, theirs:
         laid = Chains.from_structure(structure, model)
-        physical = Design(model, laid, np.full(laid.bonds.shape[1], 2.0)).physical().to_bqm()
+        physical = Strengths(model, laid, np.full(laid.bonds.shape[1], 2.0)).embedded().to_bqm()
         assert_same_model(physical, theirs.embed_bqm(bqm, 2.0))

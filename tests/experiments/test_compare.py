@@ -7,8 +7,9 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pytest
+from mock_qpu import MockQPU
 from scipy import stats
-from support import Recorder, ground_energy, mock_qpu, random_bqm
+from support import Recorder, clique, ground_energy, mock_qpu, random_bqm
 
 from ringembed import EmbeddingComposite, compare
 
@@ -116,3 +117,23 @@ def test_bad_arguments_are_named_before_any_sampling(arguments, named):
     with pytest.raises(ValueError, match=named):
         compare(BQM, child_sampler=(child := Recorder()), **arguments)
     assert not child.calls
+
+
+def test_with_copies_all_rules_share_one_programming_and_time_is_access_time():
+    qpu, bqm, rules = MockQPU(), clique(8), ["scaled", 0.1, "length_dependent", "tune"]
+    result = compare(bqm, rules, child_sampler=qpu, copies="max", annealing_time=1, seed=1)
+    assert (len(qpu.calls), result.time_kind) == (1, "access time")
+    assert sum(row.copies for row in result.rows) == result.copies >= 8
+    assert result.num_spins == len(qpu.calls[0][0])
+    for row in result.rows:
+        per_read = qpu.paid / 1e6 / (256 * result.copies)
+        assert row.time_to_solution == pytest.approx(row.r99 * per_read)
+        assert row.mean_energy_low < row.mean_energy < row.mean_energy_high
+    assert result.rows[1].chain_break_fraction > 3 * result.rows[2].chain_break_fraction
+    assert "access time" in str(result)
+
+
+def test_more_rules_than_copies_take_further_programmings():
+    result = compare(BQM, [1, 2, 3], child_sampler=(child := Recorder()), copies=2)
+    assert (len(child.calls), [row.max_strength for row in result.rows]) == (2, [1, 2, 3])
+    assert "one copy" in str(result)

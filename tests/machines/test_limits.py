@@ -5,7 +5,7 @@ from dwave.cloud.testing.mocks import qpu_problem_timing_data
 from dwave.preprocessing import ScaleComposite, SpinReversalTransformComposite
 from dwave.system import EmbeddingComposite as OceanComposite
 from dwave.system.coupling_groups import coupling_groups
-from support import Recorder, mock_qpu, random_bqm
+from support import Recorder, limits_of, mock_qpu, random_bqm
 
 from ringembed import HeatBathSampler
 from ringembed.core._model import Model
@@ -27,15 +27,15 @@ def ising(h, j):
 
 @pytest.mark.parametrize("child", [HeatBathSampler(), dimod.ExactSolver(), child_with(topology=3)])
 def test_a_sampler_that_states_no_limits_is_ideal(child):
-    assert Limits.of(child) == Limits()
-    assert not Limits.of(child).bounded
+    assert limits_of(child) == Limits()
+    assert not limits_of(child).bounded
     assert divisor(ising({0: 9}, {(0, 1): 9}), Limits()) == 0
 
 
 def test_limits_are_read_through_composites():
     qpu = mock_qpu("pegasus", [2])
-    limits = Limits.of(dimod.TrackingComposite(ScaleComposite(qpu)))
-    assert limits == Limits.of(qpu) == Limits.of(child_with(child_properties=qpu.properties))
+    limits = limits_of(dimod.TrackingComposite(ScaleComposite(qpu)))
+    assert limits == limits_of(qpu) == limits_of(child_with(child_properties=qpu.properties))
     assert limits.bounded
     assert (limits.h_range, limits.j_range, limits.coupling_range) == ((-4, 4), (-1, 1), (-2, 1))
     assert limits.per_qubit_coupling_range == (-18, 15)
@@ -44,24 +44,25 @@ def test_limits_are_read_through_composites():
 
 def test_the_nearest_limit_counts():
     wrapper = child_with(h_range=[-1, 1], j_range=None, child_properties=WHOLE)
-    assert (Limits.of(wrapper).h_range, Limits.of(wrapper).j_range) == ((-1, 1), (-7, 7))
+    assert (limits_of(wrapper).h_range, limits_of(wrapper).j_range) == ((-1, 1), (-7, 7))
 
 
-def test_only_a_qpu_is_assumed_to_be_warm_and_noisy():
-    assert Limits.of(mock_qpu("pegasus", [2])).final_temperature == 0.2
-    assert Limits.of(mock_qpu("zephyr", [1, 4])).final_temperature == 0.115
-    told = Limits.of(mock_qpu(properties={"h_noise": 0}))
+def test_an_analog_machine_is_assumed_to_be_warm_and_noisy():
+    assert limits_of(mock_qpu("pegasus", [2])).final_temperature == 0.2
+    assert limits_of(mock_qpu("zephyr", [1, 4])).final_temperature == 0.115
+    told = limits_of(mock_qpu(properties={"h_noise": 0}))
     assert (told.h_noise, told.j_noise) == (0, 0.015)
-    assert Limits.of(child_with(j_range=[-1, 1])) == Limits(j_range=(-1, 1))
+    assert limits_of(child_with(j_range=[-10, 10])).final_temperature == 2
+    assert limits_of(child_with(**WHOLE)).final_temperature == 0
 
 
 def test_spin_reversal_gives_up_the_extended_range():
-    limits = Limits.of(SpinReversalTransformComposite(mock_qpu()))
+    limits = limits_of(SpinReversalTransformComposite(mock_qpu()))
     assert (limits.coupling_range, limits.per_qubit_coupling_range) == ((-1, 1), (-15, 15))
 
 
 def test_sums_and_whole_numbers_do_not_pass_through_an_embedding():
-    limits = Limits.of(OceanComposite(mock_qpu(properties=WHOLE | {"extended_j_range": None})))
+    limits = limits_of(OceanComposite(mock_qpu(properties=WHOLE | {"extended_j_range": None})))
     assert (limits.j_range, limits.per_qubit_coupling_range) == ((-7, 7), UNBOUNDED)
     assert not limits.integer_biases
 
@@ -92,7 +93,7 @@ def test_whole_numbers_keep_within_the_plain_ranges():
 )
 def test_impossible_limits_are_named(properties, message):
     with pytest.raises((ValueError, TypeError), match=message):
-        Limits.of(child_with(**properties))
+        limits_of(child_with(**properties))
 
 
 def test_access_time_is_programming_and_a_time_for_each_read():
@@ -100,7 +101,7 @@ def test_access_time_is_programming_and_a_time_for_each_read():
     read = 50 + 10**2.2975416678181597 + 20.54
     time = limits.access_time(0, {"num_reads": 10, "annealing_time": 50, "auto_scale": False})
     assert time == pytest.approx(10536.81 + 1000 + 10 * read)
-    assert Limits.of(mock_qpu()).access_time(5, {}) is None
+    assert limits_of(mock_qpu()).access_time(5, {}) is None
     with pytest.raises(ValueError, match="problem_timing_data is incomplete"):
         Limits(problem_timing_data={"typical_programming_time": 1}).access_time(5, {})
 
@@ -119,7 +120,7 @@ def test_access_time_is_programming_and_a_time_for_each_read():
     ],
 )
 def test_the_divisor_is_d_waves(h, j, expected):
-    limits, model = Limits.of(mock_qpu()), ising(h, j)
+    limits, model = limits_of(mock_qpu()), ising(h, j)
     assert divisor(model, limits) == pytest.approx(expected)
     assert (violation(model, limits) is None) == (expected <= 1)
 
@@ -137,7 +138,7 @@ def test_groups_are_oceans(seed):
     groups = coupling_groups(qpu.to_networkx_graph())
     sums = [sum(j.get(tuple(sorted(edge)), 0) for edge in group) for group in groups]
     expected = max(min(sums) / -2, max(sums))
-    assert divisor(ising({}, j), Limits.of(qpu)) == pytest.approx(expected)
+    assert divisor(ising({}, j), limits_of(qpu)) == pytest.approx(expected)
 
 
 def test_groups_of_unknown_qubits_are_taken_at_their_worst():
@@ -149,7 +150,7 @@ def test_groups_of_unknown_qubits_are_taken_at_their_worst():
 
 @pytest.mark.parametrize("size", range(8))
 def test_a_divided_model_just_fits(size):
-    limits, bqm = Limits.of(mock_qpu()), random_bqm(size, size)
+    limits, bqm = limits_of(mock_qpu()), random_bqm(size, size)
     bqm.scale(1 / (divisor(Model.from_bqm(bqm), limits) or 1))
     assert violation(Model.from_bqm(bqm), limits) is None
     bqm.scale(1.001)

@@ -5,9 +5,9 @@ import dwave.system
 import pytest
 from dwave.cloud.exceptions import SolverFailureError
 from mock_qpu import MockQPU
+from support import limits_of
 
 from ringembed import EmbeddingComposite, SimulatedMachine
-from ringembed.machines._limits import Limits
 from ringembed.machines._noisy_annealer import NoisyAnnealer
 
 pytestmark = pytest.mark.filterwarnings("error:a QPU would refuse")
@@ -38,7 +38,7 @@ def test_what_the_mock_qpu_refuses_is_run_with_a_warning(scale, given, message):
         with pytest.warns(UserWarning, match=message) as caught:
             sampleset = machine.sample(bqm, num_sweeps=20, seed=1, **given)
         assert (len(caught), sampleset.first.sample) == (1, {2: -1, 3: -1})
-    pilot = NoisyAnnealer(Limits.of(MACHINE)).sample(bqm, num_sweeps=20, seed=1, **given)
+    pilot = NoisyAnnealer(limits_of(MACHINE)).sample(bqm, num_sweeps=20, seed=1, **given)
     assert len(pilot) == given.get("num_reads", 1)
 
 

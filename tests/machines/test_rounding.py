@@ -11,7 +11,7 @@ from ringembed.embedding._chains import Chains
 from ringembed.embedding._rings import rings
 from ringembed.embedding._structure import Embedding
 from ringembed.machines._limits import Limits
-from ringembed.machines._rounding import fit
+from ringembed.machines._rounding import round_to_range
 
 FOUR_BITS = Limits(h_range=(-7, 7), j_range=(-7, 7), integer_biases=True)
 SQUARE = {"a": [(0, 0), (0, 1)], "b": [(1, 0), (1, 1)]}  # Four couplers join these chains.
@@ -50,6 +50,11 @@ def contracted(fitted, chains):
     return logical
 
 
+def bond_strengths(fitted, chains):
+    sent = fitted.model.to_bqm().quadratic
+    return -fitted.unit * np.array([sent[bond] for bond in chains.labelled(chains.bonds)])
+
+
 def random_case(size, on_rings):
     bqm = random_bqm(size, size, density=0.6)
     edges = [*bqm.quadratic, *((v, v) for v in bqm.variables)]
@@ -63,11 +68,11 @@ def test_biases_are_whole_and_in_range_and_their_sums_are_closest(size, on_rings
     bqm, physical, chains = random_case(size, on_rings)
     limits = Limits(h_range=(-2, 3), j_range=(-7, 4), integer_biases=True)
     for unit in None, 0.01, 0.13, 0.4, 50:
-        fitted = fit(physical, chains, limits, unit)
+        fitted = round_to_range(physical, chains, limits, unit)
         sent, logical = fitted.model.to_bqm(), contracted(fitted, chains)
         assert set(sent.linear.values()) <= set(range(-2, 4))
         assert set(sent.quadratic.values()) <= set(range(-7, 5))
-        assert (fitted.strengths > 0).all()
+        assert (bond_strengths(fitted, chains) > 0).all()
         lost = {frozenset(pair) for pair in bqm.quadratic if not logical.quadratic[pair]}
         assert {frozenset(Model.from_bqm(bqm).pair(k)) for k in fitted.zeroed} == lost
         if unit is None:
@@ -84,19 +89,21 @@ def test_biases_are_whole_and_in_range_and_their_sums_are_closest(size, on_rings
 @pytest.mark.parametrize("size", range(1, 10))
 def test_the_loss_is_the_error_of_the_logical_biases(size):
     bqm, physical, chains = random_case(size, on_rings=False)
-    fitted = fit(physical, chains, FOUR_BITS)
+    fitted = round_to_range(physical, chains, FOUR_BITS)
     error = bqm - fitted.unit * contracted(fitted, chains)
     error, whole = ([*each.linear.values(), *each.quadratic.values()] for each in (error, bqm))
     assert fitted.loss == pytest.approx(np.linalg.norm(error) / np.linalg.norm(whole), abs=1e-9)
 
-    fine = fit(physical, chains, Limits((-(2**31), 2**31), (-(2**31), 2**31), integer_biases=True))
+    fine = round_to_range(
+        physical, chains, Limits((-(2**31), 2**31), (-(2**31), 2**31), integer_biases=True)
+    )
     assert (fine.unit * contracted(fine, chains)).is_almost_equal(bqm, places=6)
-    assert fine.strengths == pytest.approx(1.7)
+    assert bond_strengths(fine, chains) == pytest.approx(1.7)
 
 
 def test_a_sum_is_closer_than_any_share_could_be():
     physical, chains = laid_out(dimod.BQM({"a": 1, "b": -3}, {("a", "b"): 1}, 0, "SPIN"), SQUARE)
-    fitted = fit(physical, chains, FOUR_BITS, unit=1)
+    fitted = round_to_range(physical, chains, FOUR_BITS, unit=1)
     assert sorted(fitted.model.linear) == [-2, -1, 0, 1]
     assert sorted(fitted.model.quadratic) == [-1, -1, 0, 0, 0, 1]
     assert fitted.loss == 0
@@ -105,7 +112,7 @@ def test_a_sum_is_closer_than_any_share_could_be():
 def test_what_one_spin_cannot_hold_goes_to_its_chain():
     physical, chains = laid_out(dimod.BQM({"a": 0, "b": 0}, {("a", "b"): 1}, 0, "SPIN"), SQUARE)
     uneven = replace(physical, linear=np.array([12.0, 0, -30, 2]))
-    assert fit(uneven, chains, FOUR_BITS, unit=1).model.linear.tolist() == [7, 5, -7, -7]
+    assert round_to_range(uneven, chains, FOUR_BITS, unit=1).model.linear.tolist() == [7, 5, -7, -7]
 
 
 @pytest.mark.parametrize("length", range(1, 12))
@@ -114,29 +121,35 @@ def test_a_tie_goes_away_from_zero_however_it_is_shared(length, field):
     physical, chains = laid_out(
         dimod.BQM({"a": field}, {}, 0, "SPIN"), {"a": [(0, k) for k in range(length)]}
     )
-    assert fit(physical, chains, FOUR_BITS, 1).model.linear.sum() == field + np.sign(field) / 2
+    assert (
+        round_to_range(physical, chains, FOUR_BITS, 1).model.linear.sum()
+        == field + np.sign(field) / 2
+    )
 
 
 @pytest.mark.parametrize("scale", [1e-200, 0.37, 1, 1e200])
 def test_a_unit_that_loses_nothing_is_found(scale):
     bqm = scale * dimod.BQM({"a": 1, "b": -1}, {("a", "b"): 2}, 0, "SPIN")
-    fitted = fit(*laid_out(bqm, SQUARE, 3 * scale), FOUR_BITS)
+    physical, chains = laid_out(bqm, SQUARE, 3 * scale)
+    fitted = round_to_range(physical, chains, FOUR_BITS)
     assert fitted.loss == 0
     assert fitted.unit / scale == pytest.approx(0.5)
-    assert fitted.strengths / scale == pytest.approx(3)
+    assert bond_strengths(fitted, chains) / scale == pytest.approx(3)
 
 
 def test_a_model_that_fits_is_left_alone():
     physical, chains = laid_out(dimod.BQM({"a": 2}, {("a", "b"): -4}, 5, "SPIN"), SQUARE, 3)
-    assert fit(physical, chains, FOUR_BITS).model.to_bqm() == physical.to_bqm()
+    assert round_to_range(physical, chains, FOUR_BITS).model.to_bqm() == physical.to_bqm()
 
 
 def test_rounding_does_not_pass_a_limit_on_sums():
     star = dimod.BQM({}, {("hub", k): 1 for k in range(4)}, 0, "SPIN")
     embedding = {"hub": [(1, 1)], **{k: [(2 * (k // 2), 2 * (k % 2))] for k in range(4)}}
     limits = replace(FOUR_BITS, per_qubit_coupling_range=(-10, 10))
-    assert fit(*laid_out(star, embedding), limits, 0.4).model.quadratic.tolist() == [2] * 4
+    assert (
+        round_to_range(*laid_out(star, embedding), limits, 0.4).model.quadratic.tolist() == [2] * 4
+    )
 
     chain = laid_out(dimod.BQM({"a": 1}, {}, 0, "SPIN"), {"a": [(0, 0), (0, 1), (0, 2)]})
     with pytest.raises(ValueError, match=r"no whole numbers fit.*per_qubit_coupling_range"):
-        fit(*chain, replace(FOUR_BITS, per_qubit_coupling_range=(-1, 1)))
+        round_to_range(*chain, replace(FOUR_BITS, per_qubit_coupling_range=(-1, 1)))

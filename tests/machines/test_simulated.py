@@ -8,7 +8,7 @@ import pytest
 from dimod.exceptions import BinaryQuadraticModelStructureError, SamplerUnknownArgWarning
 from dwave.preprocessing import ScaleComposite, SpinReversalTransformComposite
 from minorminer.busclique import find_clique_embedding
-from support import TRIANGLE, ground_energy, mock_qpu, random_bqm, structured
+from support import TRIANGLE, ground_energy, limits_of, mock_qpu, random_bqm, structured
 
 from ringembed import (
     EmbeddingComposite,
@@ -43,7 +43,7 @@ def native(machine, size, seed, vartype="SPIN"):
 
 def held(machine, bqm, seed=0, auto_scale=True):
     rng = np.random.default_rng(seed)
-    return programmed(Model.from_bqm(bqm), Limits.of(machine), auto_scale, rng)[0]
+    return programmed(Model.from_bqm(bqm), limits_of(machine), auto_scale, rng)[0]
 
 
 @pytest.mark.parametrize(
@@ -293,10 +293,10 @@ def test_impossible_machines_are_refused(kind, options, message):
 
 
 def test_keywords_override_the_limits():
-    assert Limits.of(small(j_range=(-3, 3))).coupling_range == (-3, 3)
-    assert Limits.of(small(extended_j_range=None)).coupling_range == (-1, 1)
+    assert limits_of(small(j_range=(-3, 3))).coupling_range == (-3, 3)
+    assert limits_of(small(extended_j_range=None)).coupling_range == (-1, 1)
     assert "per_qubit_coupling_range" not in small(per_qubit_coupling_range=None).properties
-    limits = Limits.of(small(bits=8, h_range=(-9, 9)))
+    limits = limits_of(small(bits=8, h_range=(-9, 9)))
     assert (limits.integer_biases, limits.coupling_range) == (True, (-127, 127))
     assert (limits.h_range, limits.final_temperature) == ((-9, 9), pytest.approx(0.2 * 127))
 
@@ -307,7 +307,7 @@ def test_like_copies_the_graph_and_the_limits():
     for source in qpu, dimod.TrackingComposite(qpu):
         machine = SimulatedMachine.like(source)
         assert machine.structure == qpu.structure
-        assert Limits.of(machine) == Limits.of(qpu)
+        assert limits_of(machine) == limits_of(qpu)
         assert machine.properties["num_qubits"] == 48
         assert machine.properties["problem_run_duration_range"] == [0, 1e7]
     changed = SimulatedMachine.like(machine, dynamics="rotor", h_noise=0).properties
@@ -358,7 +358,7 @@ def test_oceans_clique_embedder_knows_its_graph(kind):
 
 def test_a_noisy_annealer_takes_any_labels_and_samples_as_the_machine_does():
     machine = small("advantage2")
-    annealer, bqm = NoisyAnnealer(Limits.of(machine)), native(machine, 12, 0)
+    annealer, bqm = NoisyAnnealer(limits_of(machine)), native(machine, 12, 0)
     raw = machine.sample(bqm, num_reads=9, seed=1, answer_mode="raw")
     assert annealer.sample(bqm, num_reads=9, seed=1) == raw
     for sampler in annealer, NoisyAnnealer(Limits()):

@@ -14,35 +14,47 @@ if TYPE_CHECKING:
     import dimod
     import networkx as nx
 
-    from ringembed.composites._pinned import Pinned
     from ringembed.embedding._calibration import Calibration
-    from ringembed.formats._embeddings import Saved
+    from ringembed.formats._embeddings import EmbeddingFile
+    from ringembed.pipeline._checking import Options
+    from ringembed.pipeline._placers import Placer
 
 NONE = "none"
 _NAMES = ("ring", "chimera", "pegasus", "zephyr", "kings")
 
 
-class Site(NamedTuple):
-    """The composites' arguments for where a problem lies.
+class Location(NamedTuple):
+    """Where a problem is to lie, in the terms of ``compare`` and the composites.
 
     Attributes:
-        name: What to call the target, where the composites cannot tell.
-        calibration: The design that was saved with the `embedding`, if any.
+        embeddings: The saved chains of each copy, if any.
+        name: What to call the target, unless it is grown to fit.
+        calibration: The strengths that were saved with the `embeddings`, if any.
     """
 
     target: "str | nx.Graph | None"
-    embedding: Mapping[Hashable, Any] | None
+    embeddings: list[Mapping[Hashable, Any]]
     embedding_parameters: dict[str, Any]
-    name: str | None
+    copies: int | str
+    name: str
     calibration: "Calibration | None" = None
 
-    def pin(self, bqm: "dimod.BQM", child: "dimod.Sampler", seed: int | None) -> "Pinned":
-        """Lay `bqm` out."""
+    def prepare(
+        self, child: "dimod.Sampler", parameters: Mapping[str, Any], seed: int | None
+    ) -> "tuple[Options, Placer]":
+        """Check the arguments of a call, and return them with what places its problem."""
         from ringembed.cli import _shared
-        from ringembed.composites._pinned import Pinned
+        from ringembed.machines._child import Child
+        from ringembed.pipeline._checking import Options
+        from ringembed.pipeline._placing import placer_without_composite
 
-        search, progress = self.embedding_parameters, _shared.on_terminal()
-        return Pinned(bqm, child, self.target, search, seed, self.embedding, progress)
+        own: dict[str, Any] = {
+            "embedding_parameters": self.embedding_parameters,
+            "copies": self.copies,
+        }
+        own |= {"seed": seed, "progress": _shared.on_terminal()}
+        options = Options.of(Child.of(child), {**own, **parameters})
+        return options, placer_without_composite(self.target, self.embeddings, options)
 
 
 @dataclass(frozen=True)
@@ -52,10 +64,15 @@ class TargetOptions:
     target: str | None
     embedding: Path | None
     timeout: float | None
+    copies: str | None
 
     def __post_init__(self) -> None:
         if self.target == NONE and self.embedding is not None:
             raise click.UsageError("--target none takes no --embedding.")
+        if self.target == NONE and self.copies is not None:
+            raise click.UsageError("--target none takes no --copies.")
+        if self.copies not in (None, "max") and not str(self.copies).isdecimal():
+            raise click.UsageError(f"--copies takes a whole number or max, not {self.copies!r}.")
 
     @property
     def files(self) -> list[Path]:
@@ -67,7 +84,7 @@ class TargetOptions:
         named = self.target in (None, NONE) or str(self.target).partition(":")[0] in _NAMES
         return None if named or not Path(str(self.target)).exists() else self.target
 
-    def site(self, bqm: "dimod.BQM", child: "dimod.Sampler") -> Site:
+    def locate(self, bqm: "dimod.BQM", child: "dimod.Sampler") -> Location:
         """Read the files, and check them against `bqm` and the graph of `child`, if it has one."""
         from ringembed.formats._embeddings import read_embedding
 
@@ -76,14 +93,22 @@ class TargetOptions:
         search = {} if self.timeout is None else {"timeout": self.timeout}
         graph, name = self._graph(child)
         target = graph if self._target_file else self.target
+        copies = int(self.copies) if self.copies and self.copies != "max" else self.copies
         if self.embedding is None:
-            return Site(target, None, search, name)
+            name = name or self.target or "ring"
+            return Location(target, [], search, 1 if copies is None else copies, name)
 
         saved = read_embedding(self.embedding, bqm.variables)
         if graph is None:
             self._check_agrees(saved)
             target, name = None, saved.target or "the saved graph"
-        return Site(target, self._fitted(saved, bqm, graph), search, name, saved.calibration)
+        if isinstance(copies, int) and copies > len(saved.copies):
+            raise ValueError(
+                f"--copies {copies} is too many: {self.embedding} holds {len(saved.copies)}"
+            )
+        embeddings = [self._checked(saved, k, bqm, graph) for k in range(len(saved.copies))]
+        copies = len(embeddings) if copies is None else copies
+        return Location(target, embeddings, search, copies, str(name), saved.calibration)
 
     def _graph(self, child: "dimod.Sampler") -> "tuple[nx.Graph | None, str | None]":
         """Return the target's graph and its name, unless the problem is to shape them."""
@@ -106,7 +131,7 @@ class TargetOptions:
         graph = parse_target(self.target or "ring")
         return (graph, self.target) if isinstance(graph, nx.Graph) else (None, None)
 
-    def _check_agrees(self, saved: "Saved") -> None:
+    def _check_agrees(self, saved: "EmbeddingFile") -> None:
         """Refuse `saved` chains that need a graph, or that were made for another kind of target."""
         if saved.couplers is None:
             raise ValueError(
@@ -117,18 +142,24 @@ class TargetOptions:
             made_for = saved.target or "a graph of its own"
             raise ValueError(f"{self.embedding} was made for {made_for}, not for {self.target}")
 
-    def _fitted(self, saved: "Saved", bqm: "dimod.BQM", graph: "nx.Graph | None") -> Any:
-        """Return the `saved` chains, once they are known to hold `bqm` on `graph` or their own."""
+    def _checked(
+        self, saved: "EmbeddingFile", copy: int, bqm: "dimod.BQM", graph: "nx.Graph | None"
+    ) -> Any:
+        """Return a `copy`'s chains, once they are known to hold `bqm` on `graph` or their own."""
         from dwave.embedding.exceptions import EmbeddingError
 
         from ringembed.core._model import Model
         from ringembed.embedding._chains import Chains
         from ringembed.embedding._structure import checked_embedding
 
-        qubits = {q for chain in saved.chains.values() for q in chain} if graph is None else graph
-        couplers = (saved.couplers or []) if graph is None else graph.edges
+        chains = saved.copies[copy]
         try:
-            embedding = checked_embedding(saved.chains, qubits, couplers)
+            if graph is None:
+                qubits = {q for chain in chains.values() for q in chain}
+                embedding = checked_embedding(chains, qubits, (saved.couplers or [])[copy])
+            else:
+                retired = graph.graph.get("retired", ())
+                embedding = checked_embedding(chains, graph, graph.edges, retired)
             Chains.from_structure(embedding, Model.from_bqm(bqm))
         except EmbeddingError as error:
             made_for = f", made for {saved.target}," if saved.target else ""
@@ -138,18 +169,15 @@ class TargetOptions:
 
 def chip_of(sampler: "dimod.Sampler") -> "nx.Graph | None":
     """Return the graph of a structured `sampler`, named after its chip."""
-    import dimod
+    from ringembed.machines._child import Child
+    from ringembed.pipeline._chip import Chip
+    from ringembed.pipeline._placing import read_target
 
-    from ringembed.composites._child import property_of
-    from ringembed.targets._names import graph_of
-
-    try:
-        structure = dimod.child_structure_dfs(sampler)
-    except ValueError:
+    if (structure := read_target(None, sampler)[1]) is None:
         return None
-    graph = graph_of(structure, property_of(sampler, "topology") or {})
-    graph.name = property_of(sampler, "chip_id") or type(sampler).__name__
-    return graph
+    chip = Chip(structure, Child.of(sampler), None)
+    chip.graph.graph["retired"] = chip.retired
+    return chip.graph
 
 
 target_options = group(
@@ -170,5 +198,10 @@ target_options = group(
         type=click.FloatRange(0, min_open=True),
         metavar="SECONDS",
         help="The longest that the search for an embedding may take.",
+    ),
+    click.option(
+        "--copies",
+        metavar="N|max",
+        help="Copies to lay side by side in one programming. By default 1, or all in --embedding.",
     ),
 )

@@ -12,19 +12,19 @@ from ringembed.embedding._chains import Chains
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
-    """One of the many physical models of a logical one. All values are in Ising form.
+class Strengths:
+    """The strength of each bond of one copy, and how its chains share the biases. In Ising form.
 
     Attributes:
+        model: The logical model.
+        chains: Where it lies.
         bonds: The strength of each bond.
-        stated: The strengths as they were chosen, if not bond by bond: one number, an array with
-            one for each chain, or the user's entries by variable.
-        fields: The field of each spin. By default a chain shares its field evenly.
-        couplers: The bias of each coupler. By default a coupling is shared evenly.
-        adaptable: The strengths are ours to fit to a machine's limits, and not the user's.
-        factor: How much stronger the bonds have been made than their rule gave them.
-        ceiling: The strength that the end of a range of whole numbers stands for. By default it is
-            high enough that no bias is cut off.
+        stated: The same in the form in which it was chosen, unless that was bond by bond: one
+            number, an array with one for each chain, or the user's entries by variable.
+        fields: The field of each qubit, unless each chain shares its field evenly.
+        couplers: The bias of each coupler, unless each coupling is shared evenly.
+        ceiling: On a machine of whole numbers, the strength that the end of its range stands for.
+            Without one, no bias is cut off.
     """
 
     model: Model
@@ -33,8 +33,6 @@ class Design:
     stated: float | np.ndarray | dict[Hashable, Any] | None = None
     fields: np.ndarray | None = None
     couplers: np.ndarray | None = None
-    adaptable: bool = False
-    factor: float = 1.0
     ceiling: float | None = None
 
     @classmethod
@@ -43,23 +41,25 @@ class Design:
         return cls(model, chains, strengths[chains.bond_owners], strengths)
 
     def scaled(self, factor: float) -> Self:
-        """Return the design with every bond `factor` times as strong."""
+        """Return these with every bond `factor` times as strong."""
         if factor == 1:
             return self
         stated = None if isinstance(self.stated, dict | None) else factor * self.stated
-        return replace(self, bonds=factor * self.bonds, stated=stated, factor=factor * self.factor)
+        return replace(self, bonds=factor * self.bonds, stated=stated)
 
-    def capped(self, cap: float) -> Self:
-        """Return the design with no two spins held together by more than `cap`."""
-        chains = self.chains
-        doubled = (chains.lengths == 2) & (chains.bond_counts == 2)
-        return self.clipped(np.zeros(len(doubled)), np.where(doubled, cap / 2, cap))
+    def at_least(self, floors: np.ndarray | float) -> Self:
+        """Return these with no bond below its chain's floor."""
+        return self._bounded(np.maximum, np.broadcast_to(floors, len(self.model)))
 
-    def clipped(self, floors: np.ndarray, caps: np.ndarray) -> Self:
-        """Return the design with the bonds of each chain between its floor and its cap."""
-        owners = self.chains.bond_owners
-        stated = self.stated.clip(floors, caps) if isinstance(self.stated, np.ndarray) else None
-        return replace(self, bonds=self.bonds.clip(floors[owners], caps[owners]), stated=stated)
+    def at_most(self, cap: float) -> Self:
+        """Return these with no two qubits held together by more than `cap`."""
+        doubled = (self.chains.lengths == 2) & (self.chains.bond_counts == 2)  # A ring of two.
+        return self._bounded(np.minimum, np.where(doubled, cap / 2, cap))
+
+    def _bounded(self, choose: np.ufunc, bounds: np.ndarray) -> Self:
+        stated = choose(self.stated, bounds) if isinstance(self.stated, np.ndarray) else None
+        bonds = choose(self.bonds, bounds[self.chains.bond_owners])
+        return replace(self, bonds=bonds, stated=stated)
 
     def chain_strength(self) -> Any:
         """Return the strengths in a form that can be passed back, and written as JSON."""
@@ -73,10 +73,11 @@ class Design:
             entries = self.stated or self.chains.by_bond(self.bonds)
         return {as_key(v): entry for v, entry in entries.items()}
 
-    def physical(self) -> Model:
-        """Return the physical model, in which an unbroken state has its logical energy.
+    def embedded(self) -> Model:
+        """Return the model on the qubits, in which an unbroken state has its logical energy.
 
-        It is in Ising form, unless there are no bonds and it only renames the logical model.
+        Its edges are the bonds and then the couplers. It is in Ising form, unless there are no
+        bonds and it only renames the logical model.
         """
         chains = self.chains
         model = self.model.to_spin() if self.bonds.size or self.fields is not None else self.model

@@ -1,13 +1,14 @@
 """Ocean's warnings, whose module takes a second to import and so is loaded only when used."""
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import dimod
 import numpy as np
 
-from ringembed.embedding._design import Design
-from ringembed.machines._channel import Submission
+from ringembed.embedding._strengths import Strengths
+from ringembed.submission._physical import PhysicalModel
 
 _NAMED = 5
 """How many of the couplings that were rounded to zero a message names."""
@@ -40,10 +41,14 @@ def saves(action: Any) -> bool:
     return as_action(action) is WarningAction.SAVE
 
 
-def warn_of_rounding(submission: Submission) -> None:
+def warn_of_rounding(models: Sequence[PhysicalModel]) -> None:
     """Warn, in Python's way, of any couplings that the child will not get."""
-    if zeroed := submission.zeroed():
-        warnings.warn(_lost(zeroed), stacklevel=4)
+    if zeroed := _zeroed(models):
+        warnings.warn(_lost(zeroed), stacklevel=5)
+
+
+def _zeroed(models: Sequence[PhysicalModel]) -> list[Any]:
+    return list(dict.fromkeys(pair for model in models for pair in model.zeroed()))
 
 
 def _lost(zeroed: list[Any]) -> str:
@@ -53,34 +58,35 @@ def _lost(zeroed: list[Any]) -> str:
 
 
 def collect(
-    submission: Submission, physical: dimod.SampleSet, logical: dimod.SampleSet
+    models: Sequence[PhysicalModel], physical: dimod.SampleSet, logical: dimod.SampleSet
 ) -> list[dict[str, Any]]:
     """Return the warnings that Ocean's composites save, and ours about rounding."""
     from dwave.system.warnings import WarningAction, WarningHandler
 
-    design = submission.design
-    handler, chains = WarningHandler(WarningAction.SAVE), design.chains
-    if zeroed := submission.zeroed():
+    handler = WarningHandler(WarningAction.SAVE)
+    if zeroed := _zeroed(models):
         handler.issue(_lost(zeroed), data={"source_interactions": zeroed})
-    if not chains.one_to_one:
-        ising = design.model.to_spin().without_zeros().to_bqm()
-        handler.chain_strength(ising, _weakest(design), chains.structure)
-    handler.chain_length(chains.structure)
-    if len(physical):
-        handler.chain_break(physical, chains.as_dict())
+    for model in models:
+        chains = model.chains
+        if not chains.one_to_one:
+            ising = model.strengths.model.to_spin().without_zeros().to_bqm()
+            handler.chain_strength(ising, _weakest(model.strengths), chains.structure)
+        handler.chain_length(chains.structure)
+        if len(physical):
+            handler.chain_break(physical, chains.as_dict())
     fractions = logical.data_vectors.get("chain_break_fraction")
     if fractions is not None and len(fractions) and fractions.all():
         handler.issue("All samples have broken chains")
     return list(handler.saved)
 
 
-def _weakest(design: Design) -> Any:
+def _weakest(strengths: Strengths) -> Any:
     """Return the strengths as Ocean's check takes them: one number, or one for each variable."""
-    chains, stated = design.chains, design.stated
+    chains, stated = strengths.chains, strengths.stated
     if isinstance(stated, float):
         return stated
     if isinstance(stated, dict) and all(isinstance(stated[v], float) for v in chains.variables):
         return stated
     weakest = np.full(len(chains.variables), np.inf)  # A chain of one spin cannot break.
-    np.minimum.at(weakest, chains.bond_owners, design.bonds)
+    np.minimum.at(weakest, chains.bond_owners, strengths.bonds)
     return dict(zip(chains.variables, weakest.tolist(), strict=True))

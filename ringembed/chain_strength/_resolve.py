@@ -1,7 +1,7 @@
 """Turn any form of the ``chain_strength`` argument into a strength for each bond."""
 
+import math
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -9,11 +9,13 @@ import dimod
 import numpy as np
 
 from ringembed.chain_strength import _rules
+from ringembed.chain_strength._fitting import fit_to_child
 from ringembed.core import _checks
 from ringembed.core._model import Model
-from ringembed.embedding._calibration import Calibration, design_of
+from ringembed.embedding._calibration import is_calibration
 from ringembed.embedding._chains import Chains
-from ringembed.embedding._design import Design
+from ringembed.embedding._strengths import Strengths
+from ringembed.machines._child_scaling import ChildScaling
 
 DEFAULT = "length_dependent"
 TUNE, CALIBRATE = PILOTED = "tune", "calibrate"
@@ -43,8 +45,8 @@ def check(chain_strength: Any) -> None:
             parse_rule(chain_strength)
     elif _is_number(chain_strength):
         _checks.non_negative("chain_strength", float(chain_strength))
-    elif isinstance(chain_strength, Calibration):
-        pass  # It was checked when it was made.
+    elif is_calibration(chain_strength):
+        pass  # It is checked against its problem.
     elif hasattr(chain_strength, "items"):
         for v, strength in chain_strength.items():
             if _is_number(strength):
@@ -57,22 +59,35 @@ def check(chain_strength: Any) -> None:
         )
 
 
-def resolve(chain_strength: Any, model: Model, chains: Chains) -> Design:
-    """Return the design that `chain_strength`, in any form that needs no pilots, stands for."""
-    if isinstance(chain_strength, Calibration):
-        return design_of(chain_strength, model, chains)
+def resolve(
+    chain_strength: Any,
+    model: Model,
+    chains: Chains,
+    scaling: ChildScaling,
+    discards: bool,
+    factor: float = 1,
+) -> Strengths:
+    """Return the strengths that a rule, number, mapping or function gives, times `factor`.
+
+    Our named rules are fitted to the child, as :func:`fit_to_child` says. All else is as given.
+    """
     if chains.one_to_one:
-        return Design(model, chains, np.empty(0))
-    if isinstance(rule := DEFAULT if chain_strength is None else chain_strength, str):
-        return _by_name(*parse_rule(rule), model, chains)
-    if callable(chain_strength):
+        return Strengths(model, chains, np.empty(0))
+    chain_strength = DEFAULT if chain_strength is None else chain_strength
+    if isinstance(chain_strength, str):
+        name, own_factor = parse_rule(chain_strength)
+        if name in OUR_RULES:
+            unfitted = _our_rule(name, model, chains)
+            return fit_to_child(unfitted, scaling, discards, own_factor * factor)
+        chain_strength = own_factor * _oceans_rule(name, model)
+    elif callable(chain_strength):
         chain_strength = chain_strength(_as_rules_see_it(model), chains.structure)
         if chain_strength is None or isinstance(chain_strength, str):
             raise TypeError(f"a chain_strength function returned {chain_strength!r}")
     if _is_number(chain_strength):
-        value = _checks.non_negative("chain_strength", float(chain_strength))
-        return Design(model, chains, np.full(chains.bonds.shape[1], value), value)
-    return _from_mapping(chain_strength, model, chains)
+        value = factor * _checks.non_negative("chain_strength", float(chain_strength))
+        return Strengths(model, chains, np.full(chains.bonds.shape[1], value), value)
+    return _from_mapping(chain_strength, model, chains).scaled(factor)
 
 
 def _is_number(value: Any) -> bool:
@@ -87,20 +102,23 @@ def _as_rules_see_it(model: Model) -> dimod.BQM:
     return model.to_spin().without_zeros().to_bqm()
 
 
-def _by_name(name: str, factor: float, model: Model, chains: Chains) -> Design:
-    if name in OCEAN_RULES:
-        from dwave.embedding import chain_strength as ocean
+def _oceans_rule(name: str, model: Model) -> float:
+    from dwave.embedding import chain_strength
 
-        return resolve(factor * getattr(ocean, name)(_as_rules_see_it(model)), model, chains)
+    # Ocean squares the couplings. A power of two keeps those finite, and changes no digit.
+    unit = 2.0 ** (math.frexp(abs(model.quadratic).max(initial=0) or 1)[1] - 1)
+    return unit * getattr(chain_strength, name)(_as_rules_see_it(model.scaled(1 / unit)))
+
+
+def _our_rule(name: str, model: Model, chains: Chains) -> Strengths:
     if name == "bond_torque":
-        bonds = _rules.bond_torque(model.to_spin(), chains)
-        return Design(model, chains, bonds, adaptable=True).scaled(factor)
+        return Strengths(model, chains, _rules.bond_torque(model.to_spin(), chains))
     closed = _rules.are_rings(chains.lengths, chains.bond_counts)
     by_chain = getattr(_rules, name)(model.to_spin(), chains.lengths, closed)
-    return replace(Design.by_chain(model, chains, by_chain), adaptable=True).scaled(factor)
+    return Strengths.by_chain(model, chains, by_chain)
 
 
-def _from_mapping(mapping: Any, model: Model, chains: Chains) -> Design:
+def _from_mapping(mapping: Any, model: Model, chains: Chains) -> Strengths:
     """Read a number, or a list of ``(qubit, qubit, strength)``, for each variable."""
     stated = dict(mapping) if isinstance(mapping, Mapping) else {}
     by_chain = np.full(len(chains.variables), np.nan)
@@ -124,4 +142,4 @@ def _from_mapping(mapping: Any, model: Model, chains: Chains) -> Design:
         if frozenset(bond) not in by_bond:
             raise ValueError(f"chain_strength has no value for the bond {bond!r}")
         bonds[k] = by_bond[frozenset(bond)]
-    return Design(model, chains, bonds, stated)
+    return Strengths(model, chains, bonds, stated)

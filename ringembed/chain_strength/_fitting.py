@@ -1,0 +1,99 @@
+"""Fit strengths that we chose to a child. A user's own strengths never come here."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ringembed.chain_strength._rules import shape, uniform_torque_compensation
+from ringembed.embedding._strengths import Strengths
+from ringembed.machines._child_scaling import ChildScaling
+from ringembed.machines._limits import Limits
+from ringembed.machines._rounding import ceiling
+from ringembed.machines._scaling import divisor
+
+_UNCAPPED_SHARE = 0.8
+"""The share of the bonds that keep their strength when the strongest would shrink the problem.
+A round figure, which lets a few hubs yield and leaves the rule's shape alone."""
+
+_LEAST_JC = 2
+"""No bond is weaker than the paper's at a J_c of this many times the machine's final temperature.
+Fitted on problems with very uneven couplings."""
+
+_LEAST_JC_UNSCALED = 4.5
+"""The same where nothing scales the model up, so that strong bonds cost it no precision. A lone
+bond of a chain of two then breaks in 0.2% of reads, by the Boltzmann distribution."""
+
+_HALVINGS = 12
+"""Steps of the search for the highest cap that a machine accepts, to 1 part in 4,000."""
+
+
+def fit_to_child(
+    strengths: Strengths, scaling: ChildScaling, discards: bool, factor: float = 1
+) -> Strengths:
+    """Return `strengths`, times `factor`, as they are best sent to a child.
+
+    Args:
+        strengths: In the problem's own units.
+        scaling: What the child does to a model.
+        discards: A read is lost if any chain breaks. Our rules accept some breaks for the sake of
+            energy, so no bond is then left weaker than Ocean's rule would have it.
+        factor: Multiplies the strengths and their floors.
+    """
+    if not strengths.bonds.size:
+        return strengths
+    if discards:
+        strengths = strengths.at_least(uniform_torque_compensation(strengths.model.to_spin()))
+    strengths, limits = strengths.scaled(factor), scaling.limits
+    if scaling.shrinks:
+        strengths = _saturated(strengths, limits, factor)
+    if limits.integer_biases:
+        top = ceiling(strengths.embedded(), strengths.chains, limits)
+        strengths = replace(strengths, ceiling=top)
+    return fit_to_fixed_scale(strengths.scaled(scaling.bond_scale(strengths)), scaling)
+
+
+def fit_to_fixed_scale(strengths: Strengths, scaling: ChildScaling) -> Strengths:
+    """Return bonds that hold and are in range on a machine that does not scale its model."""
+    if scaling.auto_scale or scaling.limits.integer_biases or not strengths.bonds.size:
+        return strengths
+    if (floors := thermal_floors(strengths, scaling)).any():
+        strengths = strengths.at_least(floors)
+    return _within_range(strengths, scaling)
+
+
+def thermal_floors(strengths: Strengths, scaling: ChildScaling) -> np.ndarray:
+    """Return what holds each chain at the machine's temperature, if nothing scales bonds up."""
+    limits, lengths = scaling.limits, strengths.chains.lengths
+    scaled_up = scaling.auto_scale or limits.integer_biases
+    if scaled_up or (scaling.normalizes and not scaling.spares_bonds):
+        return np.zeros(len(lengths))
+    floors = _LEAST_JC_UNSCALED * limits.final_temperature * shape(lengths)
+    gain = 1 if scaling.spares_bonds else abs(scaling.gain(strengths)) or 1
+    return np.minimum(floors, -limits.coupling_range[0]) / gain
+
+
+def _saturated(strengths: Strengths, limits: Limits, factor: float) -> Strengths:
+    """Return bonds that neither shrink the problem much, nor break from heat once it is scaled."""
+    unbonded = replace(strengths, bonds=np.zeros_like(strengths.bonds))
+    free = divisor(unbonded.embedded(), limits) * -limits.coupling_range[0]  # It shrinks nothing.
+    cap = max(free, np.quantile(strengths.bonds, _UNCAPPED_SHARE))
+    if limits.final_temperature:
+        temperature = limits.final_temperature * divisor(strengths.at_most(cap).embedded(), limits)
+        floors = factor * _LEAST_JC * temperature * shape(strengths.chains.lengths)
+        strengths = strengths.at_least(floors)
+    return strengths.at_most(cap)
+
+
+def _within_range(strengths: Strengths, scaling: ChildScaling) -> Strengths:
+    """Return `strengths` under the highest cap at which the machine accepts them."""
+    if not scaling.refusal(strengths):
+        return strengths
+    low, high = 0.0, 2 * strengths.bonds.max()
+    if scaling.composite is None or scaling.spares_bonds:
+        high = min(high, -scaling.limits.coupling_range[0])
+        if not scaling.refusal(strengths.at_most(high)):
+            return strengths.at_most(high)
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        low, high = (low, middle) if scaling.refusal(strengths.at_most(middle)) else (middle, high)
+    return strengths.at_most(low) if low else strengths  # The problem itself is out of range.

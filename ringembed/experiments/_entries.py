@@ -1,0 +1,117 @@
+"""Sample the rows of a comparison."""
+
+import time
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ringembed.annealing._sampler import HeatBathSampler
+from ringembed.core import _progress
+from ringembed.embedding._reads import Reads
+from ringembed.embedding._strengths import Strengths
+from ringembed.embedding._unembedding import Unembedding
+from ringembed.experiments import _runner
+from ringembed.pipeline._checking import Options
+from ringembed.pipeline._warnings import warn_of_rounding
+from ringembed.submission._call import Call
+from ringembed.submission._physical import PhysicalModel, build
+from ringembed.submission._problem import Problem
+from ringembed.submission._submit import access_time, checked, side_by_side, submit
+
+_AGAIN = "A comparison saves nothing on the way: run it again, on a new cluster or on none."
+
+
+class Entry(NamedTuple):
+    """A rule at one scale, any ``chain_strength`` that pilots chose for it, and its copies."""
+
+    rule: str
+    scale: float
+    choice: str | None
+    copies: Sequence[Strengths]
+
+
+class Outcome(NamedTuple):
+    """What one copy gave.
+
+    Attributes:
+        energies: One for each read.
+        broken: The fraction of each read's chains that broke.
+        seconds: The copy's share of its programming, if that were full of copies.
+        charged: Those are seconds of access time, and not of the clock.
+    """
+
+    energies: np.ndarray
+    broken: np.ndarray
+    seconds: float
+    charged: bool
+
+
+@dataclass(frozen=True, eq=False)
+class _Task:
+    """One programming. It pickles without the target, and without any function of the user's."""
+
+    models: Sequence[PhysicalModel]
+    call: Call
+    unembedding: Unembedding
+    places: int
+    charged: bool
+
+
+def sample_all(
+    problem: Problem,
+    entries: Sequence[Entry],
+    places: int,
+    options: Options,
+    executor: Executor | None,
+) -> list[list[Outcome]]:
+    """Return the outcome of each copy of each entry, of which a programming holds `places`."""
+    parameters = {k: v for k, v in options.call.parameters.items() if k != "progress"}
+    call, copies = (
+        replace(options.call, parameters=parameters),
+        [s for e in entries for s in e.copies],
+    )
+    groups = [[k] for k in range(len(copies))]
+    if options.copies != 1:
+        groups = side_by_side([strengths.chains for strengths in copies])
+    tasks = {}
+    for members in groups:
+        models = build([(problem, copies[k]) for k in members], call)
+        checked(models, call)
+        warn_of_rounding(models)
+        tasks[_Task(models, call, problem.unembedding, places, options.copies != 1)] = members
+
+    outcomes: dict[int, Outcome] = {}
+    with _progress.bar("comparing", len(tasks), options.progress) as report:
+
+        def record(task: _Task, results: list[Outcome]) -> None:
+            outcomes.update(zip(tasks[task], results, strict=True))
+            report(1)
+
+        _runner.run(_sample, tasks, executor, record, _AGAIN)
+    in_order = (outcomes[k] for k in range(len(copies)))
+    return [[next(in_order) for _ in entry.copies] for entry in entries]
+
+
+def _sample(task: _Task) -> list[Outcome]:
+    if isinstance(task.call.child.sampler, HeatBathSampler):  # Loading its code is not to be timed.
+        reads = min(task.call.parameters.get("num_reads", 1), 64)
+        HeatBathSampler().sample_ising({0: 1}, {}, num_reads=reads, num_sweeps=1)
+    started = time.perf_counter()
+    (programming,) = submit(task.models, task.call)
+    response = programming.response()
+    seconds = (time.perf_counter() - started) / len(task.models)
+    microseconds = access_time(response) if task.charged else None
+    if microseconds is not None:
+        seconds = microseconds / 1e6 / task.places
+
+    outcomes = []
+    for model in task.models:
+        copy = Reads(response, model.strengths.model, [model.chains])
+        record = task.unembedding.sampleset(copy, break_fraction=True, numbered=False).record
+        vectors = record.energy, record.chain_break_fraction
+        energies, broken = (np.repeat(vector, record.num_occurrences) for vector in vectors)
+        outcomes.append(Outcome(energies, broken, seconds, microseconds is not None))
+    return outcomes

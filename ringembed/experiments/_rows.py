@@ -1,0 +1,89 @@
+"""Sum up what each rule of a comparison gave."""
+
+import math
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from ringembed import metrics
+from ringembed.embedding._chains import Chains
+from ringembed.experiments import _statistics
+from ringembed.experiments._comparison import ACCESS_TIME, WALL_CLOCK, Comparison, Row
+from ringembed.experiments._entries import Entry, Outcome
+from ringembed.submission._problem import Problem
+
+
+def summarise(
+    problem: Problem,
+    entries: Sequence[Entry],
+    outcomes: Sequence[Sequence[Outcome]],
+    optimum: float | None,
+    places: Sequence[Chains],
+    target: str,
+    seed: int | None,
+) -> Comparison:
+    """Return the comparison of `entries`, given the `outcomes` of each one's copies."""
+    reads = [np.concatenate([copy.energies for copy in copies]) for copies in outcomes]
+    for entry in (entry for entry, each in zip(entries, reads, strict=True) if not len(each)):
+        raise ValueError(f"the rule {entry.rule!r} gave no samples")
+    best = float(min(energies.min() for energies in reads))
+    reference = best if optimum is None else float(optimum)
+    if not metrics.success_rate([reference], best):
+        warnings.warn(f"optimum={optimum} is not the least energy: {best} was found", stacklevel=3)
+    unit = abs(reference - problem.model.to_spin().offset)
+    spread, freedom = _spread_between_copies(outcomes, best)
+
+    def row(entry: Entry, copies: Sequence[Outcome], energies: np.ndarray) -> Row:
+        mean = _statistics.mean_of(energies)
+        if freedom:  # A copy's reads share its luck, so they do not count as independent.
+            error = spread * (mean.value - best) / math.sqrt(len(copies))
+            mean = _statistics.around(mean.value, error, freedom + 1)
+        success = metrics.success_rate(energies, reference)
+        seconds = sum(copy.seconds for copy in copies) / len(energies)
+        bonds = np.concatenate([strengths.bonds for strengths in entry.copies])
+        bonds = bonds if bonds.size else np.zeros(1)
+        return Row(
+            entry.rule,
+            entry.scale,
+            entry.choice,
+            float(energies.min()),
+            *mean,
+            residual=float((mean.value - reference) / unit) if unit else math.nan,
+            success_rate=success,
+            r99=metrics.r99(success),
+            time_to_solution=metrics.time_to_solution(success, seconds),
+            chain_break_fraction=float(np.concatenate([copy.broken for copy in copies]).mean()),
+            min_strength=float(bonds.min()),
+            mean_strength=float(bonds.mean()),
+            max_strength=float(bonds.max()),
+            copies=len(copies),
+        )
+
+    return Comparison(
+        tuple(map(row, entries, outcomes, reads)),
+        reference,
+        "best seen" if optimum is None else "optimum",
+        target,
+        num_variables=len(problem.model),
+        num_spins=sum(len(chains.qubits) for chains in places),
+        longest_chain=int(max(chains.lengths.max(initial=0) for chains in places)),
+        num_reads=max(len(copy.energies) for copies in outcomes for copy in copies),
+        seed=seed,
+        copies=len(places),
+        time_kind=ACCESS_TIME if outcomes[0][0].charged else WALL_CLOCK,
+    )
+
+
+def _spread_between_copies(outcomes: Sequence[Sequence[Outcome]], best: float) -> tuple[float, int]:
+    """Return the relative deviation of one rule's copies' residuals, and its degrees of freedom.
+
+    It is pooled over the rules, as each has too few copies to tell its own.
+    """
+    squares, freedom = 0.0, 0
+    for copies in outcomes:
+        residuals = np.array([c.energies.mean() - best for c in copies if len(c.energies)])
+        if residuals.mean() > 0:
+            squares += ((residuals / residuals.mean() - 1) ** 2).sum()
+            freedom += len(residuals) - 1
+    return math.sqrt(squares / max(freedom, 1)), freedom

@@ -1,0 +1,107 @@
+"""How a model is scaled on its way from a composite to a machine's qubits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import dimod
+import numpy as np
+
+from ringembed.core._model import Model
+from ringembed.embedding._strengths import Strengths
+from ringembed.machines._child import SCALING, Child
+from ringembed.machines._limits import Limits
+from ringembed.machines._qpu_rules import auto_scales, narrowed_ranges
+from ringembed.machines._scaling import violation
+
+
+@dataclass(frozen=True)
+class ChildScaling:
+    """A child's limits, and what scales one call's model before it meets them.
+
+    Attributes:
+        auto_scale: The machine scales a model, up or down, until it just fits.
+        must_shrink: It would, but a parameter such as ``flux_biases`` has turned that off without
+            the user's asking. We then scale down a model that is too large.
+        composite: The arguments for a ``ScaleComposite`` on the way, or None if there is none.
+        scale_aware: The child is told which couplings are bonds, as ``ignored_interactions``.
+    """
+
+    limits: Limits
+    auto_scale: bool
+    must_shrink: bool
+    composite: Mapping[str, Any] | None
+    scale_aware: bool
+
+    @classmethod
+    def of(cls, child: Child, parameters: Mapping[str, Any], scale_aware: bool) -> Self:
+        """Work out the scaling of a call of `child` with `parameters`."""
+        given = {name: value for name, value in parameters.items() if value is not None}
+        limits, composite = child.limits, None
+        if all(map(child.takes, SCALING)):
+            composite = {name: given[name] for name in SCALING if name in given}
+        # A child without ranges has no such switch for flux_biases to turn off.
+        auto_scale = auto_scales(given) if limits.bounded else bool(given.get("auto_scale", True))
+        must_shrink = not auto_scale and "auto_scale" not in given and composite is None
+        low, high = narrowed_ranges(child.properties, given).get("h_range", [0, 0])
+        if low < high:  # A fast anneal allows no field at all, which no scaling can bring about.
+            limits = replace(limits, h_range=(low, high))
+        scale_aware = scale_aware and child.takes("ignored_interactions")
+        return cls(limits, auto_scale, must_shrink, composite, scale_aware)
+
+    @property
+    def spares_bonds(self) -> bool:
+        """Whether a ``ScaleComposite`` scales the problem but leaves the bonds as they are."""
+        return self.scale_aware and self.composite is not None
+
+    @property
+    def shrinks(self) -> bool:
+        """Whether a model that is too large is scaled down, so that strong bonds cost precision."""
+        scaled = self.auto_scale or self.must_shrink or self.limits.integer_biases
+        return scaled and self.limits.bounded
+
+    @property
+    def normalizes(self) -> bool:
+        """Whether a ``ScaleComposite`` chooses its factor from the model."""
+        return self.composite is not None and "scalar" not in self.composite
+
+    def vartype_for(self, model: Model) -> dimod.Vartype:
+        """Return the form in which `model` is sent.
+
+        In a QUBO a bond has linear terms too, which a ``ScaleComposite`` would not spare.
+        """
+        return dimod.SPIN if self.limits.integer_biases or self.spares_bonds else model.vartype
+
+    def gain(self, strengths: Strengths) -> float:
+        """Return the factor by which a ``ScaleComposite`` multiplies the problem's own biases."""
+        if self.composite is None:
+            return 1.0
+        if self.spares_bonds:
+            strengths = replace(strengths, bonds=np.zeros_like(strengths.bonds))
+        return self._through_composite(strengths)[1]
+
+    def bond_scale(self, strengths: Strengths) -> float:
+        """Return the factor by which spared bonds keep in step with the scaled problem."""
+        return abs(self.gain(strengths)) if self.spares_bonds else 1.0
+
+    def received(self, strengths: Strengths) -> Model:
+        """Return the Ising model that the machine below any ``ScaleComposite`` gets."""
+        if self.composite is None:
+            return strengths.embedded().to_spin()
+        return Model.from_bqm(self._through_composite(strengths)[0]).to_spin()
+
+    def refusal(self, strengths: Strengths) -> str | None:
+        """Say which bias the machine would refuse, if nothing is to bring them into range."""
+        if self.shrinks or not self.limits.bounded:
+            return None
+        return violation(self.received(strengths), self.limits)
+
+    def _through_composite(self, strengths: Strengths) -> tuple[dimod.BQM, float]:
+        bqm = strengths.embedded().in_form(self.vartype_for(strengths.model)).to_bqm()
+        options, chains = dict(self.composite or {}), strengths.chains
+        if self.spares_bonds:
+            options["ignored_interactions"] = set(chains.labelled(chains.bonds))
+        if self.normalizes:
+            return bqm, float(bqm.normalize(**options))
+        bqm.scale(**{name: options[name] for name in options if not name.endswith("_range")})
+        return bqm, float(options["scalar"])

@@ -1,0 +1,1 @@
+"""The steps of one call: check, place, choose strengths, run and report."""

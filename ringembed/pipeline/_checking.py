@@ -1,0 +1,120 @@
+"""The first step: refuse all that can be refused before anything is searched for or paid for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Self
+
+import dimod
+
+from ringembed.chain_strength import _resolve
+from ringembed.core import _checks
+from ringembed.core._model import Model
+from ringembed.embedding._calibration import Calibration, check_problem, is_calibration
+from ringembed.embedding._unembedding import Unembedding
+from ringembed.machines._child import Child
+from ringembed.machines._child_scaling import ChildScaling
+from ringembed.pipeline import _warnings
+from ringembed.submission._call import Call
+from ringembed.submission._controls import is_by_variable
+from ringembed.submission._problem import Problem
+
+Copies = int | Literal["max"]
+
+_ROUND_OFF = 1e-9
+"""What a change of vartype may leave of a zero field, as a share of the largest coupling."""
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The arguments of ``EmbeddingComposite.sample``, but for the problem and its strengths.
+
+    Attributes:
+        call: The child, and its parameters that hold for a whole programming.
+        controls: Its parameters that are given by variable.
+        saves_warnings: Ocean's warnings are to be put in ``info``.
+    """
+
+    call: Call
+    controls: Mapping[str, Any]
+    chain_break_method: Any
+    chain_break_fraction: bool
+    embedding_parameters: Mapping[str, Any]
+    return_embedding: bool
+    return_physical: bool
+    saves_warnings: bool
+    seed: int | None
+    copies: Copies
+    tune_budget: float | None
+    tune_on_child: bool
+    progress: bool
+
+    @classmethod
+    def of(
+        cls,
+        child: Child,
+        arguments: Mapping[str, Any],
+        scale_aware: bool = False,
+        default_warnings: Any = None,
+    ) -> Self:
+        """Check `arguments`. Those that are not the composite's own are for the child."""
+        rest = dict(arguments)
+        action, budget = rest.pop("warnings", None), rest.pop("tune_budget", None)
+        own = {
+            "chain_break_method": rest.pop("chain_break_method", None),
+            "chain_break_fraction": rest.pop("chain_break_fraction", True),
+            "embedding_parameters": rest.pop("embedding_parameters", None) or {},
+            "return_embedding": rest.pop("return_embedding", False),
+            "return_physical": rest.pop("return_physical", False),
+            "saves_warnings": _warnings.saves(default_warnings if action is None else action),
+            "seed": _checks.seed(rest.pop("seed", None)),
+            "copies": _copies(rest.pop("copies", 1)),
+            "tune_budget": None if budget is None else _checks.non_negative("tune_budget", budget),
+            "tune_on_child": rest.pop("tune_on_child", False),
+            "progress": rest.pop("progress", False),
+        }
+        controls = {name: value for name, value in rest.items() if is_by_variable(name, value)}
+        parameters = {name: value for name, value in rest.items() if name not in controls}
+        asked = {name: True for name in ("progress", "return_embedding") if own[name]}
+        asked |= {} if action is None else {"warnings": action}
+        parameters |= {name: value for name, value in asked.items() if child.takes(name)}
+        scaling = ChildScaling.of(child, rest, scale_aware)
+        return cls(Call(child, scaling, parameters | child.seeded(own["seed"])), controls, **own)
+
+
+def check(bqm: dimod.BQM, options: Options, **controls: Any) -> Problem:
+    """Return the problem, with `controls` of its own in place of the call's."""
+    model, method, call = Model.from_bqm(bqm), options.chain_break_method, options.call
+    unembedding = Unembedding(method, () if method is None else list(bqm.variables), options.seed)
+    controls = {**options.controls, **controls}
+    call.check(len(model), call.outline(controls))
+    if call.parameters.get("fast_anneal") and call.child.transparent:
+        _check_no_fields(model.to_spin())
+    return Problem(bqm, model, controls, unembedding)
+
+
+def check_strength(chain_strength: Any, problem: Problem) -> Any:
+    """Return a ``chain_strength`` that suits `problem`. A stored calibration becomes one again."""
+    if not is_calibration(chain_strength):
+        _resolve.check(chain_strength)
+        return chain_strength
+    if not isinstance(chain_strength, Calibration):
+        chain_strength = Calibration(chain_strength)
+    check_problem(chain_strength, problem.model)
+    return chain_strength
+
+
+def _copies(copies: Any) -> Copies:
+    if not isinstance(copies, str | bool):
+        return _checks.integer("copies", copies)
+    if copies != "max":
+        raise ValueError(f"copies must be a whole number or 'max', not {copies!r}")
+    return "max"
+
+
+def _check_no_fields(ising: Model) -> None:
+    largest = abs(ising.quadratic).max(initial=0)
+    for i in (abs(ising.linear) > _ROUND_OFF * largest).nonzero()[0].tolist():
+        raise ValueError(
+            f"fast_anneal allows no fields, but in Ising form {ising.labels[i]!r} has "
+            f"{ising.linear[i]:.10g}"
+        )

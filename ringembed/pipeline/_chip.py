@@ -1,0 +1,60 @@
+"""A target of a fixed size, with what has been worked out about it."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any, TypeVar
+
+import networkx as nx
+
+from ringembed.machines._child import Child
+from ringembed.targets._names import Edge, graph_of
+
+Found = TypeVar("Found")
+
+_REMEMBERED = 32
+"""How many packings a chip keeps. Each takes a megabyte or so."""
+
+
+class Chip:
+    """A target's structure. A composite keeps one, so that its graph is built only once.
+
+    Args:
+        structure: As ``dimod.Structured`` has it.
+        child: Tells the topology and the name, unless there is a `target`.
+        target: What the user gave as the target, or None.
+
+    Attributes:
+        name: What errors call it. It may be empty.
+        retired: Couplers that a simulated machine no longer lists, but accepts for the sake of
+            embeddings that were saved for it.
+    """
+
+    def __init__(self, structure: Any, child: Child, target: Any) -> None:
+        self.structure, self._topology, machine = structure, child.topology, child.machine
+        self._given = target if isinstance(target, nx.Graph) else None
+        self._found: dict[Hashable, Any] = {}
+        self.retired: list[Edge] = []
+        if target is not None:
+            self.name = getattr(target, "name", "")
+        elif machine is not None and machine.edgelist is structure.edgelist:
+            self.name = str(child.properties.get("chip_id", type(machine).__name__))
+            self.retired = getattr(machine, "_retired_couplers", [])
+        else:
+            self.name = type(child.sampler).__name__
+
+    @cached_property
+    def graph(self) -> nx.Graph:
+        """The target, marked with its topology."""
+        if self._given is not None:
+            return self._given
+        graph = graph_of(self.structure, self._topology)
+        graph.name = self.name
+        return graph
+
+    def remembered(self, key: Hashable, search: Callable[[], Found]) -> Found:
+        """Return what `search` gives, or what it gave for the same `key` before."""
+        found = self._found.pop(key) if key in self._found else search()
+        self._found[key] = found
+        if len(self._found) > _REMEMBERED:
+            del self._found[next(iter(self._found))]
+        return found

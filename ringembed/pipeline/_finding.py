@@ -1,0 +1,185 @@
+"""Ask an embedding function for chains on a target, and explain a failure."""
+
+import inspect
+import time
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import networkx as nx
+import numpy as np
+
+from ringembed.pipeline._chip import Chip
+from ringembed.search._find import LONGEST_TIMEOUT, find_embedding
+from ringembed.search._obstacles import obstacle
+from ringembed.search._packing import find_embeddings, pack
+from ringembed.targets._names import Edge, Growing
+
+if TYPE_CHECKING:
+    from ringembed.embedding._structure import Embedding
+
+_CONSTRAINTS = ("fixed_chains", "initial_chains", "restrict_chains", "suspend_chains")
+"""The parameters by which minorminer is told where chains are to lie."""
+
+_PACKING_SEED = 0
+"""Packings do not follow a call's seed, so that one can serve all later calls on the same graph
+and a seed still gives the same samples whatever came before."""
+
+
+@dataclass(frozen=True)
+class Finder:
+    """An embedding function with its keyword arguments, and the seed and progress of the call."""
+
+    function: Callable[..., Mapping[Hashable, Any]]
+    parameters: Mapping[str, Any]
+    seed: int | None
+    progress: bool
+
+    @classmethod
+    def default(cls, timeout: float | None, progress: bool) -> Self:
+        """Return our own search."""
+        return cls(find_embedding, {} if timeout is None else {"timeout": timeout}, None, progress)
+
+    def one(self, edges: list[Edge], chip: Chip) -> "Embedding":
+        """Embed `edges` in `chip`."""
+        target = chip.graph if self.function is find_embedding else chip.structure.edgelist
+        found = self._call(edges, target, self.parameters)
+        if edges and not found:
+            raise not_found(edges, chip.graph)
+        return _checked(found, chip)
+
+    def copies(
+        self, edges: list[Edge], chip: Chip, most: int | None, taken: Collection[Hashable] = ()
+    ) -> list["Embedding"]:
+        """Return disjoint embeddings of `edges` that avoid `taken`: all that fit, or the `most`."""
+
+        def search() -> list["Embedding"]:
+            free = chip.graph
+            if taken:
+                (free := free.copy()).remove_nodes_from(taken)
+            if self._packs:
+                found = find_embeddings(edges, free, max_num_emb=most, **self._for_packing)
+            else:
+                count = most or (len(free) if edges else 1)
+                found = list(filter(None, self._in_turn([edges] * min(count, len(free)), free)))
+            return [_checked(chains, chip) for chains in found]
+
+        return chip.remembered((tuple(edges), most, frozenset(taken), self._key), search)
+
+    def side_by_side(self, sources: Sequence[list[Edge]], chip: Chip) -> list["Embedding | None"]:
+        """Return disjoint embeddings of as many `sources` as fit, and None for each of the rest."""
+
+        def search() -> list["Embedding | None"]:
+            if self._packs:
+                found = pack(sources, chip.graph, **self._for_packing)
+            else:
+                found = self._in_turn(sources, chip.graph)
+            return [None if chains is None else _checked(chains, chip) for chains in found]
+
+        return chip.remembered((tuple(map(tuple, sources)), self._key), search)
+
+    def on_growing(self, edges: list[Edge], target: Growing) -> tuple["Embedding", str]:
+        """Embed `edges` in the first size of `target` that holds them, and name that size."""
+        from ringembed.embedding._structure import checked_embedding
+
+        # For our own search, more room is a quicker cure than more tries.
+        ours = self.function is find_embedding
+        parameters = {"tries": 0, **self.parameters} if ours else dict(self.parameters)
+        timeout, started = parameters.get("timeout"), time.monotonic()
+        source = _source_graph(edges)
+        for topology in target.sizes(len(source), source.number_of_edges()):
+            graph = topology.graph()
+            found = self._call(edges, graph if ours else list(graph.edges), parameters)
+            if found or not edges:
+                return checked_embedding(found, graph, graph.edges), str(topology)
+            if timeout is not None:
+                parameters["timeout"] = timeout - (time.monotonic() - started)
+                if parameters["timeout"] <= 0:
+                    break
+        raise not_found(edges, graph, f"{target.family!r}, grown to {topology}")
+
+    @property
+    def _packs(self) -> bool:
+        """Whether our packer may stand in for repeated calls of the function."""
+        constrained = any(self.parameters.get(name) for name in _CONSTRAINTS)
+        return self.function is find_embedding and not constrained
+
+    @property
+    def _for_packing(self) -> dict[str, Any]:
+        seed = self.parameters.get("random_seed")
+        given = {"random_seed": _PACKING_SEED if seed is None else seed, "progress": self.progress}
+        return given | {
+            name: self.parameters[name] for name in self.parameters.keys() & {"timeout"}
+        }
+
+    @property
+    def _key(self) -> Hashable:
+        return id(self.function), repr(self.parameters)
+
+    def _in_turn(self, sources: Sequence[list[Edge]], target: nx.Graph) -> list[Any]:
+        """Call the function for each source, on the qubits that the earlier ones have left."""
+        finder, free, found = replace(self, seed=_PACKING_SEED), target.copy(), []
+        parameters, started, failed = dict(self.parameters), time.monotonic(), None
+        for edges in sources:
+            if self.parameters.get("timeout") is not None:
+                parameters["timeout"] = self.parameters["timeout"] - (time.monotonic() - started)
+            hopeless = edges is failed or (parameters.get("timeout") or 1) < 0 or not free.edges
+            chains = (
+                {} if hopeless or not edges else finder._call(edges, list(free.edges), parameters)
+            )
+            qubits = [q for chain in chains.values() for q in chain]
+            if (edges and not chains) or not all(q in free for q in qubits):
+                chains, qubits, failed = None, [], edges
+            found.append(chains)
+            free.remove_nodes_from(qubits)
+        return found
+
+    def _call(self, edges: list[Edge], target: Any, given: Mapping[str, Any]) -> Any:
+        parameters = dict(given)
+        if parameters.get("timeout") is not None:
+            parameters["timeout"] = min(parameters["timeout"], LONGEST_TIMEOUT)
+        if self.seed is not None and _takes_random_seed(self.function):
+            parameters.setdefault("random_seed", self.seed)
+        if self.progress and self.function is find_embedding:
+            parameters.setdefault("progress", True)
+        found = self.function(edges, target, **parameters)
+        if parameters.get("return_overlap") and isinstance(found, tuple):
+            return found[0] if found[1] else {}
+        return found
+
+
+def _checked(chains: Mapping[Hashable, Any], chip: Chip) -> "Embedding":
+    from ringembed.embedding._structure import checked_embedding
+
+    return checked_embedding(chains, chip.structure.adjacency, chip.structure.edgelist)
+
+
+def _takes_random_seed(function: Callable[..., Any]) -> bool:
+    if "random_seed" in getattr(function, "keywords", ()):
+        return False  # A partial function with a seed of its own.
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return False
+    return any(p.name == "random_seed" or p.kind is p.VAR_KEYWORD for p in parameters)
+
+
+def _source_graph(edges: list[Edge]) -> nx.Graph:
+    source = nx.Graph(edges)
+    source.remove_edges_from(list(nx.selfloop_edges(source)))
+    return source
+
+
+def not_found(edges: list[Edge], target: nx.Graph, name: str = "") -> ValueError:
+    """Return the error for `edges` that could not be embedded in `target`."""
+    name = name or (repr(target.name) if target.name else "the target")
+    source = _source_graph(edges)
+    reason = obstacle(*(np.array([d for _, d in g.degree], dtype=int) for g in (source, target)))
+    advice = "Try a larger target, one without a size such as target='pegasus', or fewer couplings"
+    if reason is None:
+        reason = "the search is heuristic, so one may still exist"
+        advice += "; or another seed, or more 'tries' and 'timeout' in embedding_parameters"
+    return ValueError(
+        f"no embedding found for {len(source):,} variables and {source.size():,} couplings on "
+        f"{len(target):,} qubits and {target.size():,} couplers of {name}: {reason}. {advice}."
+    )

@@ -1,0 +1,299 @@
+"""Where a problem's copies lie, for each kind of target."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+
+from ringembed.core import _checks
+from ringembed.core._model import Model
+from ringembed.embedding._calibration import Calibration
+from ringembed.embedding._chains import Chains
+from ringembed.embedding._documents import copies_in, edges_in
+from ringembed.embedding._rings import rings
+from ringembed.pipeline._chip import Chip
+from ringembed.pipeline._finding import Finder, not_found
+from ringembed.submission._problem import Problem
+from ringembed.targets._names import Edge, Growing, parse_target
+
+if TYPE_CHECKING:
+    from ringembed.embedding._structure import Embedding
+
+
+class Placer(ABC):
+    """Finds chains on one kind of target."""
+
+    @abstractmethod
+    def one(self, problem: Problem) -> Chains:
+        """Place a lone copy."""
+
+    @abstractmethod
+    def copies(self, problem: Problem, most: int | None, beside: Sequence[Chains]) -> list[Chains]:
+        """Place further copies `beside` some that there are: all that fit, or at `most` so many."""
+
+    @abstractmethod
+    def side_by_side(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
+        """Place each problem once. Return them by number, one programming after another."""
+
+    def for_problem(self, number: int) -> "Placer":
+        """Return what places the problem of that number in a list of several."""
+        return self
+
+    def check_calibration(self, calibration: Calibration) -> str | None:
+        """Refuse a calibration that the target cannot hold. Return the size of one that grew."""
+        return None
+
+    def alternatives(self, problem: Problem, first: Chains) -> Iterator[Chains]:
+        """Yield other places that a lone copy could take instead of `first`."""
+        return iter(())
+
+    def spares(self, problem: Problem, most: int, beside: Sequence[Chains]) -> list[Chains]:
+        """Place further copies for pilots, if the same programming has room that costs nothing."""
+        return []
+
+    def may_move(self) -> bool:
+        """Return whether the run may take a place that its pilots have found to be better."""
+        return False
+
+
+@dataclass(frozen=True)
+class OnRings(Placer):
+    """The paper's rings. With `keep_zeros`, a coupling that is stored as zero has a place too."""
+
+    uniform: bool
+    keep_zeros: bool
+
+    def one(self, problem: Problem) -> Chains:
+        return rings(problem.model, self.uniform, self.keep_zeros)
+
+    def copies(self, problem: Problem, most: int | None, beside: Sequence[Chains]) -> list[Chains]:
+        if most is None:
+            raise _no_fixed_size("rings have")
+        lone = self.one(problem)
+        size = len(lone.qubits)
+        _checks.within_limit(most * size, _checks.MAX_SPINS, "physical spins in all copies")
+        taken = (q for chains in beside for q in chains.qubits if isinstance(q, int))
+        firsts = max(taken, default=-1) + 1 + size * np.arange(most)
+        return [replace(lone, qubits=range(first, first + size)) for first in firsts.tolist()]
+
+    def side_by_side(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
+        placed, first = {}, 0
+        for k, problem in problems.items():
+            lone = self.one(problem)
+            placed[k] = replace(lone, qubits=range(first, first := first + len(lone.qubits)))
+        return placed
+
+
+@dataclass(frozen=True)
+class _Searching(Placer):
+    """A target on which chains are searched for, and so could be others."""
+
+    finder: Finder
+    keep_zeros: bool
+
+    def may_move(self) -> bool:
+        return True
+
+    def alternatives(self, problem: Problem, first: Chains) -> Iterator[Chains]:
+        """Search again and again with new seeds, for as long as that finds something new."""
+        finder, found, started = self.finder, [first.as_dict()], perf_counter()
+        parameters = dict(finder.parameters)
+        rng = np.random.default_rng([finder.seed or 0, parameters.get("random_seed") or 0])
+        while True:
+            seed = int(rng.integers(2**31))
+            if parameters.get("random_seed") is not None:
+                parameters["random_seed"] = seed
+            if (timeout := finder.parameters.get("timeout")) is not None:
+                # It is for all searches together, and the first is taken to have been a usual one.
+                usual = (perf_counter() - started) / max(len(found) - 1, 1)
+                parameters["timeout"] = timeout - usual * len(found)
+                if parameters["timeout"] < usual:
+                    return
+            reseeded = replace(
+                finder, parameters=dict(parameters), seed=None if finder.seed is None else seed
+            )
+            try:
+                chains = replace(self, finder=reseeded).one(problem)
+            except ValueError:  # A search that only just succeeded may fail the next time.
+                return
+            if chains.as_dict() in found:
+                return
+            found.append(chains.as_dict())
+            yield chains
+
+    def _edges(self, problem: Problem) -> list[Edge]:
+        """Return the source as Ocean does, with a loop at each variable to leave none out."""
+        bqm = problem.bqm
+        edges = [(u, v) for u, v, bias in bqm.iter_quadratic() if bias or self.keep_zeros]
+        return edges + [(v, v) for v in bqm.variables]
+
+
+@dataclass(frozen=True)
+class OnChip(_Searching):
+    """A graph of a fixed size."""
+
+    chip: Chip
+
+    def one(self, problem: Problem) -> Chains:
+        embedding = self.finder.one(self._edges(problem), self.chip)
+        return Chains.from_structure(embedding, problem.model)
+
+    def copies(self, problem: Problem, most: int | None, beside: Sequence[Chains]) -> list[Chains]:
+        edges, taken = _sorted_edges(problem.model), [q for each in beside for q in each.qubits]
+        if most and most * len(problem.model) > len(self.chip.structure.nodelist):
+            most = None  # So many cannot fit, and the search for all that do may be remembered.
+        found = self.finder.copies(edges, self.chip, most, taken)
+        if not found and not beside:
+            raise not_found(edges, self.chip.graph)
+        return [Chains.from_structure(embedding, problem.model) for embedding in found]
+
+    def spares(self, problem: Problem, most: int, beside: Sequence[Chains]) -> list[Chains]:
+        ours = Finder.default(self.finder.parameters.get("timeout"), self.finder.progress)
+        return replace(self, finder=ours).copies(problem, most, beside)
+
+    def side_by_side(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
+        waiting = {k: _sorted_edges(problem.model) for k, problem in problems.items()}
+        placed = {}
+        while waiting:
+            found = self.finder.side_by_side(list(waiting.values()), self.chip)
+            fitted = {k: each for k, each in zip(waiting, found, strict=True) if each is not None}
+            if not fitted:
+                k = next(iter(waiting))
+                raise ValueError(f"bqms[{k}]: {not_found(waiting[k], self.chip.graph)}")
+            for k, embedding in fitted.items():
+                placed[k] = Chains.from_structure(embedding, problems[k].model)
+                del waiting[k]
+        return placed
+
+    def check_calibration(self, calibration: Calibration) -> None:
+        _check_holds(self.chip.structure.adjacency, calibration, self.chip.name, self.chip.retired)
+
+
+@dataclass(frozen=True)
+class OnGrowing(_Searching):
+    """A hardware family whose size is left to the problem."""
+
+    target: Growing
+
+    def one(self, problem: Problem) -> Chains:
+        embedding, size = self.finder.on_growing(self._edges(problem), self.target)
+        return Chains.from_structure(embedding, problem.model, size)
+
+    def copies(self, problem: Problem, most: int | None, beside: Sequence[Chains]) -> list[Chains]:
+        if most is None:
+            raise _no_fixed_size(f"target={self.target.family!r} has")
+        _checks.within_limit(most * len(problem.model), _checks.MAX_TARGET_QUBITS, "variables")
+        return (
+            [] if beside else list(self.side_by_side(dict.fromkeys(range(most), problem)).values())
+        )
+
+    def side_by_side(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
+        from ringembed.embedding._structure import checked_embedding
+
+        union: list[Edge] = [
+            ((k, u), (k, v)) for k, each in problems.items() for u, v in self._edges(each)
+        ]
+        whole, size = self.finder.on_growing(union, self.target)
+        used = nx.empty_graph(whole.index.qubits)
+        used.add_edges_from(whole.target_edges)
+        placed = {}
+        for k, problem in problems.items():
+            chains = {v: whole[k, v] for v in problem.model.labels}
+            embedding = checked_embedding(chains, used, used.edges)
+            placed[k] = Chains.from_structure(embedding, problem.model, size)
+        return placed
+
+    def check_calibration(self, calibration: Calibration) -> str:
+        grown, family = calibration["target"], self.target.family
+        if grown is None or grown.partition(":")[0] != family:
+            raise ValueError(
+                f"the calibration was not made on a {family} graph that was grown to fit: "
+                f"give the target that it was made on{f', {grown!r}' if grown else ''}"
+            )
+        _check_holds(parse_target(grown), calibration, grown)
+        return str(grown)
+
+
+@dataclass(frozen=True)
+class OnEmbeddings(Placer):
+    """Disjoint embeddings that the user gave, or that an earlier call found.
+
+    Attributes:
+        target: What they lie on.
+        grown_to: Its name, if it was grown to fit.
+    """
+
+    embeddings: Sequence["Embedding"]
+    target: Placer
+    grown_to: str | None = None
+
+    def one(self, problem: Problem) -> Chains:
+        return Chains.from_structure(self.embeddings[0], problem.model, self.grown_to)
+
+    def copies(self, problem: Problem, most: int | None, beside: Sequence[Chains]) -> list[Chains]:
+        free = self.embeddings[len(beside) :][:most]
+        return [Chains.from_structure(each, problem.model, self.grown_to) for each in free]
+
+    def spares(self, problem: Problem, most: int, beside: Sequence[Chains]) -> list[Chains]:
+        return self.target.spares(problem, most, beside)
+
+    def side_by_side(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
+        return {k: self.for_problem(k).one(problem) for k, problem in problems.items()}
+
+    def for_problem(self, number: int) -> Placer:
+        return replace(self, embeddings=[self.embeddings[number % len(self.embeddings)]])
+
+    def check_calibration(self, calibration: Calibration) -> str | None:
+        for copy, embedding in zip(copies_in(calibration), self.embeddings, strict=False):
+            for v, chain in copy["chains"]:
+                if set(chain) != set(fixed := embedding.get(v, ())):
+                    raise ValueError(
+                        f"the calibration is for another embedding: its chain of {v!r} is "
+                        f"{chain!r}, but the fixed one is {fixed!r}"
+                    )
+        self.target.check_calibration(calibration)
+        return self.grown_to
+
+
+def staying(placer: Placer) -> Placer:
+    """Return a placer that lends pilots the spare places of `placer`, but moves no copy."""
+    return OnEmbeddings([], placer)
+
+
+def _sorted_edges(model: Model) -> list[Edge]:
+    """Return the source in an order that depends on its graph alone."""
+    pairs, labels = np.sort(model.without_zeros().edges, axis=0), model.labels
+    edges = [(labels[u], labels[v]) for u, v in pairs[:, np.lexsort(pairs[::-1])].T.tolist()]
+    return edges + [(v, v) for v in labels]
+
+
+def _no_fixed_size(subject: str) -> ValueError:
+    return ValueError(
+        f"copies='max' needs a target of a fixed size, and {subject} none: give a number of "
+        "copies, a structured child, or a target such as 'pegasus:16'"
+    )
+
+
+def _check_holds(
+    adjacency: Any, calibration: Calibration, name: str, retired: Sequence[Edge] = ()
+) -> None:
+    """Refuse a target, given as each qubit's neighbours, that lacks part of `calibration`."""
+    name = repr(name) if name else "the target"
+    advice = "; give the target that it was made on, or calibrate again"
+    accepted: set[frozenset[Hashable]] = set(map(frozenset, retired))
+    for copy in copies_in(calibration):
+        for v, chain in copy["chains"]:
+            for q in (q for q in chain if q not in adjacency):
+                raise ValueError(
+                    f"{name} lacks the qubit {q!r}, which the calibration has in the chain of "
+                    f"{v!r}{advice}"
+                )
+        for p, q in edges_in(copy):
+            if q not in adjacency[p] and frozenset((p, q)) not in accepted:
+                raise ValueError(
+                    f"{name} lacks the coupler {(p, q)!r}, which the calibration uses{advice}"
+                )

@@ -1,0 +1,142 @@
+"""Carry the child's parameters that are given by variable to the qubits of the chains."""
+
+import math
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import dimod
+import numpy as np
+
+from ringembed.annealing._initial import read_states
+from ringembed.embedding._chains import Chains
+from ringembed.embedding._transforms import values_of
+from ringembed.machines._child import Child
+from ringembed.submission._problem import Problem
+
+LISTED = ("anneal_offsets", "flux_biases")
+"""The controls that a QPU takes as a list with a number for each qubit."""
+
+_Embedding = Mapping[Hashable, Collection[Hashable]]
+
+
+def is_by_variable(name: str, value: Any) -> bool:
+    """Return whether a parameter for the child is in terms of the problem's variables."""
+    if name in LISTED:
+        return callable(value) or isinstance(value, Mapping)
+    return name in ("initial_state", "initial_states") and value is not None
+
+
+def on_qubits(problem: Problem, chains: Chains, vartype: dimod.Vartype) -> dict[str, Any]:
+    """Return the controls of `problem` for the qubits of one copy, which is sent in `vartype`."""
+    controls = {}
+    for name, given in problem.controls.items():
+        if name == "initial_state":
+            controls[name] = _state(given, chains, vartype)
+        elif name == "initial_states":
+            controls[name] = _states(given, chains, vartype)
+        else:
+            controls[name] = numbers_on_qubits(name, given, problem.bqm, chains.structure)
+    return controls
+
+
+def joined(copies: Sequence[Mapping[str, Any]], child: Child) -> dict[str, Any]:
+    """Return the controls of all `copies` in one programming, as `child` takes them."""
+    controls = {}
+    for name in {name: None for copy in copies for name in copy}:
+        parts = [copy[name] for copy in copies if name in copy]
+        if len(parts) == 1:
+            control = parts[0]
+        elif name == "initial_states":
+            values, labels = zip(*map(dimod.as_samples, parts), strict=True)
+            control = np.hstack(values), [q for qubits in labels for q in qubits]
+        elif name == "ignored_interactions":
+            control = [bond for part in parts for bond in part]
+        elif all(isinstance(part, Mapping) for part in parts):
+            control = {q: value for part in parts for q, value in part.items()}
+        else:
+            raise TypeError(f"for several copies, the function given as {name} must return a dict")
+        listed = name in LISTED and isinstance(control, Mapping)
+        controls[name] = _as_list(name, control, child) if listed else control
+    return controls
+
+
+def numbers_on_qubits(name: str, given: Any, bqm: dimod.BQM, embedding: _Embedding) -> Any:
+    """Give each qubit its variable's number. A list that a function returns passes unchanged."""
+    control = given(bqm, embedding) if callable(given) else given
+    if control is None:
+        raise TypeError(f"the function given as {name} returned None")
+    if not isinstance(control, Mapping):
+        return control
+    for v in control:
+        if v not in embedding:
+            raise ValueError(f"{name} has a value for {v!r}, which is not a variable of the model")
+    values: dict[Hashable, float] = {}
+    for v in bqm.variables:
+        try:  # Only a look-up tells what a defaultdict holds.
+            value = control[v]
+        except KeyError:
+            value = 0
+        if not isinstance(value, Real) or not math.isfinite(value):
+            raise ValueError(f"the value of {v!r} in {name} must be a finite number, not {value!r}")
+        values.update(dict.fromkeys(embedding[v], float(value)))
+    return values
+
+
+def _state(state: Any, chains: Chains, vartype: dimod.Vartype) -> dict[Hashable, Any]:
+    spread, needed = {}, set(chains.variables)
+    for v, chain in chains.structure.items():
+        try:
+            spread.update(dict.fromkeys(chain, state[v]))
+        except (LookupError, TypeError):
+            if v in needed:
+                raise ValueError(f"initial_state has no value for the variable {v!r}") from None
+    if vartype is dimod.SPIN:  # A QUBO may be sent in Ising form.
+        return {q: value or -1 for q, value in spread.items()}
+    return spread
+
+
+def _states(states: Any, chains: Chains, vartype: dimod.Vartype) -> Any:
+    values, given = dimod.as_samples(states)
+    # States of the physical model are what Ocean's composites take, so they pass unchanged.
+    if set(given) == set(chains.qubits) and set(given) != set(chains.variables):
+        return states if isinstance(states, dimod.SampleSet) else (values, given)
+    up = read_states((values, given), chains.variables)[:, chains.owners]
+    return values_of(up, vartype), list(chains.qubits)
+
+
+def _as_list(name: str, values: Mapping[Any, float], child: Child) -> Any:
+    """Follow the qubits down through any further embeddings, and list them by their numbers."""
+    if name == "flux_biases" and child.reverses_spins and any(values.values()):
+        raise ValueError(
+            "flux_biases by variable cannot pass through a spin-reversal transform, which flips "
+            "the qubits but not their flux"
+        )
+    for sampler in child.samplers:
+        if hasattr(sampler, "sample_multiple") and "return_physical" in sampler.parameters:
+            return values  # One of ours, which spreads them in its turn.
+        if embeddings := _inner_embeddings(name, sampler):
+            values = {q: x for chains in embeddings for p, x in values.items() for q in chains[p]}
+
+    qubits = [*values, *getattr(child.samplers[-1], "nodelist", ())]
+    for q in qubits:
+        if not isinstance(q, Integral) or int(q) < 0:
+            raise ValueError(f"{name} by variable needs qubits that are numbered, not {q!r}")
+    listed = [0.0] * max(child.properties.get("num_qubits", 0), max(qubits, default=-1) + 1)
+    for q, value in values.items():
+        listed[q] = value
+    return listed
+
+
+def _inner_embeddings(name: str, sampler: dimod.Sampler) -> Sequence[_Embedding]:
+    """Return the embeddings, if any, on which `sampler` itself lays each model."""
+    if hasattr(sampler, "embeddings"):  # Ocean's tiling and parallel composites.
+        return sampler.embeddings
+    if not (hasattr(sampler, "find_embedding") or hasattr(sampler, "largest_clique")):
+        return []
+    if getattr(sampler, "embedding", None) is None:
+        raise ValueError(
+            f"{name} by variable cannot pass through {type(sampler).__name__}, whose qubits "
+            "are not known in advance; use ringembed's, or a fixed embedding"
+        )
+    return [sampler.embedding]

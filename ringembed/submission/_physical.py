@@ -1,0 +1,109 @@
+"""Turn strengths into the models that the child is sent."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import dimod
+import numpy as np
+
+from ringembed.core._model import Model
+from ringembed.embedding._chains import Chains
+from ringembed.embedding._strengths import Strengths
+from ringembed.machines._child_scaling import ChildScaling
+from ringembed.machines._rounding import Rounding, round_to_range
+from ringembed.machines._scaling import divisor
+from ringembed.submission._call import Call
+from ringembed.submission._controls import on_qubits
+from ringembed.submission._problem import Problem
+
+_MARGIN = 1 + 1e-9
+"""A model that we scale stays this far inside the ranges, so that round-off cannot take it out."""
+
+_TEMPERATURES = ("beta_range", "beta_schedule", "beta_min", "beta_max", "Hp_field", "schedule")
+"""The parameters by which Ocean's and OpenJij's annealers are given a scale of energy."""
+
+
+@dataclass(frozen=True, eq=False)
+class PhysicalModel:
+    """One copy of a problem, ready to be sent.
+
+    Attributes:
+        strengths: What it was built from.
+        model: The biases of its qubits and couplers.
+        scale: The factor by which we multiplied the problem's biases.
+        rounding: What was lost in making them whole numbers, if the child needs those.
+        controls: The child's parameters that concern these qubits.
+    """
+
+    strengths: Strengths
+    model: Model
+    scale: float
+    rounding: Rounding | None
+    controls: Mapping[str, Any]
+
+    @property
+    def chains(self) -> Chains:
+        """Where the copy lies."""
+        return self.strengths.chains
+
+    def zeroed(self) -> list[tuple[Hashable, Hashable]]:
+        """Return the logical couplings that rounding has taken away."""
+        lost = () if self.rounding is None else self.rounding.zeroed
+        return list(map(self.strengths.model.pair, lost))
+
+
+def build(copies: Sequence[tuple[Problem, Strengths]], call: Call) -> list[PhysicalModel]:
+    """Return the physical model of each of `copies`, which are to be submitted together.
+
+    A child scales a whole programming by one factor. Copies that may share one are therefore
+    scaled here, each by itself, so that none shrinks the rest. A lone copy is left to the child.
+    """
+    scaling, models = call.scaling, {problem.model: None for problem, _ in copies}
+    binary = all(scaling.vartype_for(model) is dimod.BINARY for model in models)
+    vartype = dimod.BINARY if binary else dimod.SPIN
+    shared = len({strengths.chains for _, strengths in copies}) > 1
+    # An annealer without ranges takes its temperatures from the model, unless it is given them.
+    warmed = any(call.parameters.get(name) is not None for name in _TEMPERATURES)
+    equalize = len(models) > 1 and scaling.auto_scale and not (scaling.limits.bounded or warmed)
+
+    built = []
+    for problem, strengths in copies:
+        controls = on_qubits(problem, strengths.chains, vartype)
+        if scaling.scale_aware:
+            bonds = np.unique(np.sort(strengths.chains.bonds, axis=0), axis=1)
+            controls["ignored_interactions"] = strengths.chains.labelled(bonds)
+        if scaling.limits.integer_biases:
+            rounding = _rounded(strengths, scaling)
+            model, scale = rounding.model, 1 / rounding.unit
+        else:
+            rounding, (model, scale) = None, _scaled(strengths, scaling, shared, equalize)
+        built.append(PhysicalModel(strengths, model.in_form(vartype), scale, rounding, controls))
+    return built
+
+
+def _rounded(strengths: Strengths, scaling: ChildScaling) -> Rounding:
+    ceiling, limits = strengths.ceiling, scaling.limits
+    unit = None if ceiling is None else ceiling / -limits.j_range[0]
+    return round_to_range(strengths.embedded().to_spin(), strengths.chains, limits, unit)
+
+
+def _scaled(
+    strengths: Strengths, scaling: ChildScaling, shared: bool, equalize: bool
+) -> tuple[Model, float]:
+    """Return a copy's model as the child would have scaled it alone, and the factor."""
+    scale = 1.0
+    if shared and scaling.normalizes and (scaling.spares_bonds or not scaling.shrinks):
+        scale = scaling.gain(strengths)  # The ScaleComposite then finds nothing left to do.
+        if scaling.spares_bonds:
+            strengths = replace(strengths, bonds=strengths.bonds / scale)
+    elif scaling.must_shrink or (shared and scaling.shrinks):
+        needed = divisor(scaling.received(strengths), scaling.limits)
+        if scaling.normalizes:
+            needed /= scaling.gain(strengths)
+        if needed > (1 if scaling.must_shrink else 0):
+            scale = 1 / (needed * _MARGIN)
+    elif equalize:
+        ising = strengths.model.to_spin()
+        scale = 1 / (abs(ising.quadratic).max(initial=0) or abs(ising.linear).max(initial=0) or 1)
+    return strengths.embedded().scaled(scale), scale

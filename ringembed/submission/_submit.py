@@ -1,0 +1,93 @@
+"""The one way to the child, for runs, pilots and comparisons alike."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import dimod
+
+from ringembed.core._model import Model
+from ringembed.embedding._chains import Chains
+from ringembed.submission._call import Call
+from ringembed.submission._controls import joined
+from ringembed.submission._physical import PhysicalModel
+
+
+@dataclass(frozen=True, eq=False)
+class Programming:
+    """One call of the child, which has not been waited for.
+
+    Attributes:
+        members: The numbers of the physical models in it.
+        model: Those models side by side.
+        outcome: The child's sample set, or the error with which it turned the call down.
+    """
+
+    members: Sequence[int]
+    model: Model
+    outcome: dimod.SampleSet | Exception
+
+    def response(self) -> dimod.SampleSet:
+        """Wait for the samples, or raise the child's error."""
+        if isinstance(self.outcome, Exception):
+            raise self.outcome
+        self.outcome.resolve()
+        return self.outcome
+
+
+def submit(models: Sequence[PhysicalModel], call: Call) -> list[Programming]:
+    """Send `models` side by side where they fit, and in further calls where they do not.
+
+    Nothing is sent unless the child's properties allow all of it. After that, an error of the
+    child's waits in its own programming, so that it cannot lose what the others have paid for.
+    """
+    programmings = []
+    for members, parameters in checked(models, call):
+        model = Model.side_by_side([models[k].model for k in members])
+        try:
+            outcome = call.child.sampler.sample(model.to_bqm(), **parameters)
+        except Exception as error:
+            outcome = error
+        programmings.append(Programming(members, model, outcome))
+    return programmings
+
+
+def checked(
+    models: Sequence[PhysicalModel], call: Call
+) -> list[tuple[list[int], Mapping[str, Any]]]:
+    """Return the members and the parameters of each programming, or refuse them all."""
+    planned: list[tuple[list[int], Mapping[str, Any]]] = []
+    for members in side_by_side([model.chains for model in models]):
+        parameters = {
+            **call.parameters,
+            **joined([models[k].controls for k in members], call.child),
+        }
+        call.check(sum(len(models[k].model) for k in members), parameters)
+        planned.append((members, parameters))
+    if call.child.transparent and not call.child.simulated:
+        for reason in filter(None, (call.scaling.refusal(model.strengths) for model in models)):
+            raise ValueError(
+                "with auto_scale off the child would refuse this model, so nothing was sent: in "
+                f"Ising form {reason}"
+            )
+    return planned
+
+
+def side_by_side(copies: Sequence[Chains]) -> list[list[int]]:
+    """Put each copy, by its number, in the first group in which its qubits are free."""
+    if len(copies) == 1:
+        return [[0]]
+    groups: list[tuple[list[int], set[Hashable]]] = []
+    for k, chains in enumerate(copies):
+        group = next((each for each in groups if each[1].isdisjoint(chains.qubits)), None)
+        if group is None:
+            groups.append(group := ([], set()))
+        group[0].append(k)
+        group[1].update(chains.qubits)
+    return [members for members, _ in groups]
+
+
+def access_time(response: dimod.SampleSet) -> float | None:
+    """Return the microseconds that a QPU charged for `response`, if it tells them."""
+    timing = response.info.get("timing")
+    return timing.get("qpu_access_time") if isinstance(timing, Mapping) else None

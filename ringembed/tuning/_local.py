@@ -1,0 +1,137 @@
+"""Pilots on our own annealer, which stands in for the child."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import dimod
+import numpy as np
+
+from ringembed.annealing._sampler import HeatBathSampler
+from ringembed.annealing._schedule import DEFAULT_SWEEPS
+from ringembed.core import _checks
+from ringembed.embedding._chains import Chains
+from ringembed.machines._child import Child
+from ringembed.machines._controls import AnnealSchedule
+from ringembed.machines._noisy_annealer import NoisyAnnealer
+from ringembed.submission._call import Call
+from ringembed.submission._physical import PhysicalModel
+from ringembed.submission._problem import Problem
+from ringembed.submission._submit import Programming, submit
+from ringembed.tuning._pilots import Pilots
+
+_BRIEF = 5
+"""A brief anneal is this many times as short as the user's. It breaks in much the same places."""
+
+_NARROW_BLOCK, _WIDE_BLOCK = 8, 64
+"""The fewest and the most reads that our annealer makes at once. Fewer cost no less."""
+
+_THERMAL = ("beta_range", "beta_schedule_type", "proposal_acceptance_criteria", "randomize_order")
+"""What a pilot takes from a child that is a thermal annealer, besides its schedule."""
+
+_STEERING = ("anneal_schedule", "reinitialize_state", "h_gain_schedule", "flux_biases")
+"""And what it takes from any child that has D-Wave's parameters."""
+
+
+class Local(Pilots):
+    """Pilots within the child's limits, on its schedule, and from its initial states.
+
+    They give up reads before sweeps, as a shorter anneal has a different best strength.
+
+    Args:
+        copies: Those of the run.
+
+    Attributes:
+        blocks: How many blocks of reads the run counts as. A pilot has whole blocks.
+        updates: How many updates of a qubit the run counts as.
+    """
+
+    def __init__(
+        self, problem: Problem, call: Call, seed: int | None, copies: Sequence[Chains]
+    ) -> None:
+        super().__init__(problem, call, seed)
+        given = {name: value for name, value in call.parameters.items() if value is not None}
+        thermal = call.child.takes("proposal_acceptance_criteria")
+        self._lanes = _NARROW_BLOCK if self.run_reads <= _NARROW_BLOCK else _WIDE_BLOCK
+        self.blocks, self._copies = math.ceil(self.run_reads / self._lanes), len(copies)
+
+        names = ["num_threads", *_STEERING, *(_THERMAL if thermal else ())]
+        self._shared = {name: given[name] for name in names if name in given}
+        self._shared["auto_scale"] = call.scaling.auto_scale
+        if "initial_states" in problem.controls:
+            self._shared["initial_states_generator"] = "tile"
+        self._betas = None
+        if thermal and "beta_schedule" in given:
+            self._betas = np.repeat(given["beta_schedule"], given.get("num_sweeps_per_beta", 1))
+            self._shared.pop("beta_range", None)
+        self._sweeps = _num_sweeps(given) if self._betas is None else len(self._betas)
+        self._run = self._copies * self.blocks * self._sweeps
+        self.least = 1 / self._run if self._run else math.inf
+        qubits = sum(len(chains.qubits) for chains in copies)
+        self.updates = qubits * self.blocks * self._lanes * self._sweeps
+        self._stand_in = _stand_in(call)
+
+    def copies_per_pilot(self, places: int) -> int:
+        return 1
+
+    def _round(
+        self, models: Sequence[PhysicalModel], allowance: float, seed: int, brief: bool
+    ) -> list[Programming]:
+        work = int(allowance * self._run / len(models))
+        blocks = max(round(work / max(self._sweeps // _BRIEF if brief else self._sweeps, 1)), 1)
+        sweeps = min(max(work // blocks, 1), self._sweeps)
+        length: dict[str, Any] = {"num_sweeps": sweeps}
+        if self._betas is not None:
+            kept = np.linspace(self._sweeps - 1, 0, sweeps).astype(int)[::-1]
+            length = {"beta_schedule": self._betas[kept]}
+        # A lone copy's pilots run apart but with one seed, and so have much the same luck.
+        parameters = {**self._shared, **length, "num_reads": blocks * self._lanes, "seed": seed}
+        self.spent += len(models) * blocks * sweeps / self._run
+
+        parameters = self._taken(parameters) | dict(self.call.scaling.composite or {})
+        call = replace(self.call, child=self._stand_in, parameters=parameters)
+        models = [replace(model, controls=self._taken(model.controls)) for model in models]
+        if self._copies > 1:
+            return submit(models, call)
+        return [replace(submit([model], call)[0], members=[k]) for k, model in enumerate(models)]
+
+    def _taken(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """Return those of `parameters` that the stand-in can follow."""
+        taken = {name: value for name, value in parameters.items() if self._stand_in.takes(name)}
+        if not self.call.child.transparent:
+            taken.pop("flux_biases", None)  # The qubits may be others by the time it counts.
+        if not _is_reverse(self._shared) or "initial_state" not in self.problem.controls:
+            taken.pop("initial_state", None)
+            if _is_reverse(taken):
+                del taken["anneal_schedule"]
+        return taken
+
+
+def _is_reverse(parameters: Mapping[str, Any]) -> bool:
+    return "anneal_schedule" in parameters and bool(parameters["anneal_schedule"][0][1] == 1)
+
+
+def _num_sweeps(given: Mapping[str, Any]) -> int:
+    """Return the length of the run's anneals, as our simulated machines would count it."""
+    if "num_sweeps" in given:
+        return _checks.integer("num_sweeps", given["num_sweeps"], 0)
+    schedule = given.get("anneal_schedule")
+    time = given.get("annealing_time") if schedule is None else schedule[-1][0]
+    return (
+        AnnealSchedule.from_parameters([], None, DEFAULT_SWEEPS, annealing_time=time).num_sweeps
+        or DEFAULT_SWEEPS
+    )
+
+
+def _stand_in(call: Call) -> Child:
+    """Return our annealer with the child's limits, behind any scaling that the child does."""
+    limits = call.scaling.limits
+    sampler: dimod.Sampler = HeatBathSampler()
+    if limits.bounded or limits.final_temperature or call.child.takes("anneal_schedule"):
+        sampler = NoisyAnnealer(replace(limits, problem_timing_data={}))
+    if call.scaling.composite is not None:
+        from dwave.preprocessing import ScaleComposite
+
+        sampler = ScaleComposite(sampler)
+    return Child.of(sampler)

@@ -1,0 +1,66 @@
+"""Lay a stored calibration on its problem again, for a child that may scale it otherwise."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ringembed.chain_strength._fitting import fit_to_child, fit_to_fixed_scale
+from ringembed.embedding._calibration import Calibration, strengths_of
+from ringembed.embedding._chains import Chains
+from ringembed.embedding._documents import Document, copies_in
+from ringembed.embedding._strengths import Strengths
+from ringembed.machines._child_scaling import ChildScaling
+from ringembed.submission._problem import Problem
+from ringembed.tuning._feedback import with_placed_fields
+
+_IMPLAUSIBLE = 6
+"""Feedback and the check do not move the mean bond this many times from where they started."""
+
+
+def reuse(
+    calibration: Calibration, problem: Problem, copies: Sequence[Chains], scaling: ChildScaling
+) -> list[Strengths]:
+    """Return the strengths of `copies`, of which the first are the calibration's own.
+
+    Any further copies take from its first copy how much each variable's chain had to change.
+    """
+    stored = list(zip(copies_in(calibration), copies, strict=False))
+    own = [_in_problem_units(copy, problem, chains, scaling) for copy, chains in stored]
+    result = [
+        fit_to_fixed_scale(strengths.scaled(scaling.bond_scale(strengths)), scaling)
+        for strengths in own
+    ]
+    if len(copies) > len(own):
+        owners, size = own[0].chains.bond_owners, len(problem.model)
+        start = with_placed_fields(problem.model, own[0].chains)
+        before, after = (np.bincount(owners, each.bonds, size) for each in (start, own[0]))
+        changes = np.divide(after, before, out=np.ones(size), where=before > 0)
+        for chains in copies[len(own) :]:
+            start = with_placed_fields(problem.model, chains)
+            changed = replace(start, bonds=start.bonds * changes[chains.bond_owners])
+            result.append(fit_to_child(changed, scaling, problem.unembedding.discards))
+    return result
+
+
+def _in_problem_units(
+    copy: Document, problem: Problem, chains: Chains, scaling: ChildScaling
+) -> Strengths:
+    strengths = strengths_of(copy, problem.model, chains)
+    if "bond_scale" in copy or not strengths.bonds.any():
+        return strengths.scaled(1 / copy.get("bond_scale", 1))
+
+    # Files from before that key tell their scale only by the size of their bonds.
+    start = fit_to_child(with_placed_fields(problem.model, chains), scaling, discards=False)
+    today = scaling.bond_scale(strengths)
+    ratio = strengths.bonds.sum() / start.bonds.sum() * today
+    scale = min(1, today, key=lambda each: abs(np.log(ratio / each)))
+    if not 1 / _IMPLAUSIBLE < ratio / scale < _IMPLAUSIBLE:
+        warnings.warn(
+            f"the calibration does not record its scale, and its bonds are {ratio:.3g} times what "
+            "this problem needs, as if it was made with scale_aware=True; they have been rescaled",
+            stacklevel=2,
+        )
+        scale = ratio
+    return strengths.scaled(1 / scale)

@@ -1,0 +1,140 @@
+"""Tell a good setting from a good place.
+
+Copies differ by where they lie and by their chains, and programmings by their noise. So the
+logarithm of a pilot's residual energy is taken to be a sum: a smooth curve in the strength of its
+bonds, and a term each for its rule, its place and its round. A Gaussian process separates them.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ringembed.embedding._reads import Reads
+from ringembed.embedding._unembedding import Unembedding
+
+_BEST_OF = 2
+"""A pilot's score is the energy to be expected of the best of this many reads."""
+
+# The prior. Each is a standard deviation of the logarithm of the residual, rounded from sweeps of
+# the benchmark's fitting half on the simulated Advantage.
+_CURVE = 0.7
+_RULE = 0.2
+_PLACE = 0.15
+_ROUND = 0.3
+_PILOT = 0.04
+
+_CURVE_WIDTH = 0.7
+"""The change in the logarithm of the strength over which the curve bends. From the same sweeps."""
+
+_BOWL = 0.3
+"""Before any pilot, the curve is this times the squared logarithm: the first setting is best."""
+
+_CLIFF = 1.2
+"""Where chains fall apart the curve is too steep to be smooth, so it is cut off this far above the
+best pilot, at 3.3 times its residual."""
+
+
+class Trial(NamedTuple):
+    """One setting in one place, each by its number."""
+
+    setting: int
+    place: int
+
+
+class _Result(NamedTuple):
+    trial: Trial
+    round: int
+    score: float
+    error: float
+
+
+class Scores:
+    """The results of pilots, and what they imply.
+
+    Args:
+        rules: The rule of each setting.
+        log_strengths: The logarithm of each setting's mean bond, against the first setting's.
+        unembedding: The user's, by which reads are judged.
+    """
+
+    def __init__(
+        self, rules: Sequence[str], log_strengths: Sequence[float], unembedding: Unembedding
+    ) -> None:
+        self._rules, self._x = np.array(rules), np.array(log_strengths)
+        self._unembedding, self._best = unembedding, np.inf
+        self._results: list[_Result] = []
+        self._rounds = 0
+
+    def add_round(self, trials: Sequence[Trial], answers: Sequence[Reads | None]) -> None:
+        """Take in the reads of each of `trials`."""
+        self._rounds += 1
+        for trial, reads in zip(trials, answers, strict=True):
+            if reads is not None and len(energies := _energies(reads, self._unembedding)):
+                self._best = min(self._best, energies[0])
+                self._results.append(_Result(trial, self._rounds, *_low_tail(energies)))
+
+    def best_settings(self, optimism: float = 0) -> list[int]:
+        """Return all settings, best first, giving each `optimism` deviations of the doubt."""
+        settings = np.arange(len(self._x))
+        prior = _BOWL * self._x**2
+        if not self._results:
+            return settings.tolist()
+        observed = np.array([result.trial.setting for result in self._results])
+        between = self._between_settings(settings, settings)
+        # Only differences between settings matter, so take out what they have in common.
+        centring = np.eye(len(settings)) - 1 / len(settings)
+        cross, (covariance, surprises) = centring @ between[:, observed], self._fit()
+        means = prior + cross @ np.linalg.solve(covariance, surprises)
+        explained = np.einsum("ij,ji->i", cross, np.linalg.solve(covariance, cross.T))
+        doubts = np.sqrt(np.maximum(np.diag(centring @ between @ centring) - explained, 0))
+        return np.argsort((means - optimism * doubts).round(9), kind="stable").tolist()
+
+    def best_places(self, count: int) -> list[int]:
+        """Return the first `count` places, best first."""
+        if not self._results:
+            return list(range(count))
+        observed = np.array([result.trial.place for result in self._results])
+        effects = (np.arange(count)[:, None] == observed) @ np.linalg.solve(*self._fit())
+        return np.argsort(effects.round(9), kind="stable").tolist()
+
+    def _fit(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return the covariance of the results, and how far each is from the prior."""
+        trials, rounds, scores, errors = map(np.array, zip(*self._results, strict=True))
+        settings, places = trials.T
+        residuals = scores - self._best
+        residuals += 0.02 * np.median(residuals) + 1e-9  # A pilot may have none.
+        logs = np.minimum(np.log(residuals / residuals.min()), _CLIFF)
+        covariance = (
+            self._between_settings(settings, settings)
+            + _PLACE**2 * (places[:, None] == places)
+            + _ROUND**2 * (rounds[:, None] == rounds)
+            + np.diag(_PILOT**2 + (errors / residuals) ** 2)
+        )
+        surprises = logs - _BOWL * self._x[settings] ** 2
+        return covariance, surprises - surprises.mean()
+
+    def _between_settings(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        distances = np.sqrt(5) * abs(self._x[first, None] - self._x[second]) / _CURVE_WIDTH
+        matern = (1 + distances + distances**2 / 3) * np.exp(-distances)
+        return matern * (_CURVE**2 + _RULE**2 * (self._rules[first, None] == self._rules[second]))
+
+
+def _energies(reads: Reads, unembedding: Unembedding) -> np.ndarray:
+    """Return each read's energy, in rising order, less that of a random state and in units of J.
+
+    A read that the chain-break method drops is worth no more than a random state.
+    """
+    record = unembedding.sampleset(reads, break_fraction=False, numbered=False).record
+    ising = reads.model.to_spin()
+    unit = abs(ising.quadratic).max(initial=0) or abs(ising.linear).max(initial=0) or 1
+    energies = np.repeat((record.energy - ising.offset) / unit, record.num_occurrences)
+    made = reads.response.record.num_occurrences.sum() * len(unembedding.methods)
+    return np.sort(np.append(energies, np.zeros(max(made - len(energies), 0))))
+
+
+def _low_tail(energies: np.ndarray) -> tuple[float, float]:
+    """Return the score of sorted `energies`, and its standard error."""
+    weights = -np.diff(np.linspace(1, 0, len(energies) + 1) ** _BEST_OF)
+    score = weights @ energies
+    return score, np.sqrt(weights @ (energies - score) ** 2 * (weights @ weights))
