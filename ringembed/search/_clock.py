@@ -4,6 +4,7 @@ import time
 from typing import Any, Self
 
 _QUIET_SECONDS = 1.0
+"""Progress is shown only after this long, about when a person starts to wonder."""
 
 
 class Clock:

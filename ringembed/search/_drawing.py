@@ -8,7 +8,10 @@ from ringembed.core._graph import starts_of
 from ringembed.targets._indexed import IndexedGraph
 
 _ANGLES = np.linspace(0, np.pi / 2, 45, endpoint=False)
+"""The rotations tried for a drawing. Steps of two degrees are finer than a placement can tell."""
+
 _OUTLINE_POINTS = 2000
+"""So many points stand for a drawing when it is rotated, which bounds the cost. A heuristic."""
 
 
 def draw(graph: IndexedGraph, landmarks: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -20,7 +23,7 @@ def draw(graph: IndexedGraph, landmarks: np.ndarray, rng: np.random.Generator) -
     members = np.lexsort((rng.random(len(graph)), components))
     bounds = starts_of(np.bincount(components))
     squares = landmarks[members].T.astype(np.float64) ** 2
-    points = rng.normal(scale=1e-3, size=(len(graph), 2))  # This parts nodes that look alike.
+    points = rng.normal(scale=1e-3, size=(len(graph), 2))  # Separates nodes at equal distances.
     for first, stop in pairwise(bounds.tolist()):
         if stop - first > 3:
             points[members[first:stop]] += _upright(_project(squares[:, first:stop]))

@@ -9,10 +9,10 @@ import networkx as nx
 import numpy as np
 
 from ringembed.core import _checks
-from ringembed.search._chart import chart_of
 from ringembed.search._clock import Clock
 from ringembed.search._obstacles import obstacle
 from ringembed.search._strategy import Outcome, search
+from ringembed.search._survey import survey_of
 from ringembed.search._task import Task
 from ringembed.targets._indexed import IndexedGraph, pairs
 from ringembed.targets._names import Edge
@@ -23,8 +23,16 @@ LONGEST_TIMEOUT = 1e9
 
 _MINORMINER = inspect.signature(minorminer.find_embedding, follow_wrapped=False)
 _CONSTRAINTS = ("fixed_chains", "initial_chains", "restrict_chains", "suspend_chains")
+"""The parameters that only minorminer can honour."""
 
-_DEFAULT_TIMEOUT, _LAST_RESORT_SECONDS = 1000, 10
+DEFAULT_TIMEOUT = 1000
+"""Seconds for a whole search, as in minorminer."""
+
+DEFAULT_TRIES = 10
+"""The most placements to route, as many as minorminer's restarts."""
+
+_LAST_RESORT_SECONDS = 10
+"""What minorminer gets if the caller set no timeout: a choice of how long a failure may take."""
 
 
 def find_embedding(
@@ -66,7 +74,7 @@ def find_embedding(
     arguments.apply_defaults()
     options = dict(list(arguments.arguments.items())[2:])
     persistent = parameters.get("timeout") is not None
-    timeout = float(options["timeout"]) if persistent else _DEFAULT_TIMEOUT
+    timeout = float(options["timeout"]) if persistent else DEFAULT_TIMEOUT
     if not timeout >= 0:
         raise ValueError(f"timeout must be zero or more seconds, not {timeout}")
 
@@ -110,8 +118,9 @@ def _search(
 
     seed = options["random_seed"]
     rng = np.random.default_rng(None if seed is None else int(seed) % 2**64)
-    task = Task(source, chart_of(target), recognise(given, target), rng, clock)
-    tries = 10 if options["tries"] is None else _checks.integer("tries", options["tries"], 0)
+    task = Task(source, survey_of(target), recognise(given, target), rng, clock)
+    tries = DEFAULT_TRIES if options["tries"] is None else options["tries"]
+    tries = _checks.integer("tries", tries, 0)
     thorough = options["chainlength_patience"] != 0
     outcome = search(task, 1 if impossible else max(tries, 2), persistent, thorough)
     return outcome._replace(hopeless=True) if impossible and outcome.chains else outcome

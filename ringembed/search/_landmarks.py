@@ -1,4 +1,4 @@
-"""Distances from a few far-flung nodes, which give a drawing of a graph and bound its distances."""
+"""Distances from a few far-apart nodes, which give a drawing of a graph and bound its distances."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from ringembed.core._jit import jit
 from ringembed.targets._indexed import IndexedGraph
 
 COUNT = 16
+"""Landmarks in each component. A node's distances and their negatives then fill 512 bits."""
 
 
 def landmark_distances(graph: IndexedGraph, rng: np.random.Generator) -> np.ndarray:
@@ -16,7 +17,7 @@ def landmark_distances(graph: IndexedGraph, rng: np.random.Generator) -> np.ndar
     firsts, ranks = starts_of(np.bincount(graph.components))[:-1], np.arange(size)
     rows, queue = np.full((COUNT + 1, size), -1), np.empty(size, dtype=np.int64)
     nearest = np.full(size, size)
-    for k, row in enumerate(rows):  # The first search, from anywhere, only finds the rim.
+    for k, row in enumerate(rows):  # The first search, from anywhere, only finds the periphery.
         farthest = np.maximum.reduceat(nearest[members] * size + ranks, firsts)
         queue[: len(firsts)] = members[farthest % size]
         _search(starts, neighbours, queue, len(firsts), row)

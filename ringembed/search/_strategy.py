@@ -6,18 +6,27 @@ from ringembed.search._routing import Routing
 from ringembed.search._task import Task
 from ringembed.search.native._complete import on_biclique, on_clique
 from ringembed.search.native._subgraph import subgraph
-from ringembed.search.router._router import Router, Terms
+from ringembed.search.router._router import Router, Schedule
+
+# The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
 
 _DENSE_DEGREE = 12
 """The mean degree from which native embeddings are likely to beat routed ones."""
 
-_NEARLY_COMPLETE, _LARGE_CLIQUE = 0.75, 24
-"""The density and order beyond which the router does not improve on a pruned clique."""
+_NEARLY_COMPLETE = 0.75
+"""The density beyond which the router does not improve on a large pruned clique."""
+
+_LARGE_CLIQUE = 24
+"""The order beyond which a clique is large in that sense."""
+
+_CLIQUE_MARGIN = 1.2
+"""A clique is shortened if it is within this factor of the routed chains, as it may then win."""
 
 _KINGS_WORK = 25_000_000
 """The router's work once a King's clique is in hand: some tenths of a second."""
 
-_MENDING = Terms(pressure=5, grudge=0.3, temperature=0.5)
+_REPAIR = Schedule(present_cost=5, history_step=0.3, temperature=0.5)
+"""For a biclique that lacks a few couplings: overlap is dear, so that the shape survives."""
 
 
 class Outcome(NamedTuple):
@@ -48,8 +57,8 @@ def search(task: Task, tries: int, persistent: bool, thorough: bool) -> Outcome:
     order, degree = len(task.source), task.source.degrees.mean()
     router, dense = Router(task), degree >= _DENSE_DEGREE
     biclique = on_biclique(task)
-    if biclique and router.start(biclique) and (not router.overlap or router.negotiate(_MENDING)):
-        router.polish()
+    if biclique and router.start(biclique) and (not router.overlap or router.negotiate(_REPAIR)):
+        router.shorten()
         if dense or not thorough:
             return Outcome(router.best, valid=True)
 
@@ -65,9 +74,9 @@ def search(task: Task, tries: int, persistent: bool, thorough: bool) -> Outcome:
     elif thorough:
         routing.improve()
 
-    if clique and (router.overlap or sum(map(len, clique)) < 1.2 * router.qubits):
+    if clique and (router.overlap or sum(map(len, clique)) < _CLIQUE_MARGIN * router.qubits):
         router.work_limit *= 1.3
         if not router.start(clique) and router.overlap:  # The time is up.
             return Outcome(clique, valid=True)
-        router.polish()
+        router.shorten()
     return Outcome(router.best, not router.overlap, routing.hopeless)

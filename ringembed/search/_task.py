@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ringembed.search._chart import Chart
 from ringembed.search._clock import Clock
 from ringembed.search._landmarks import landmark_distances
+from ringembed.search._survey import Survey
 from ringembed.targets._indexed import IndexedGraph
 from ringembed.targets._recognition import Layout
 
@@ -22,7 +22,7 @@ class Task:
     """
 
     source: IndexedGraph
-    chart: Chart
+    survey: Survey
     layout: Layout | None
     rng: np.random.Generator
     clock: Clock
@@ -30,7 +30,7 @@ class Task:
     @property
     def target(self) -> IndexedGraph:
         """The graph to embed in."""
-        return self.chart.graph
+        return self.survey.graph
 
     @property
     def on_kings(self) -> bool:

@@ -13,6 +13,13 @@ from ringembed.targets._topologies import FAMILIES, Topology, smallest_size
 Edge = tuple[Hashable, Hashable]
 
 _GROWTH = 1.2
+"""Each size tried is at least this factor above the last, so that they are few. A heuristic."""
+
+_QUBITS_PER_VARIABLE = 1.5
+"""The room that the first size leaves for each variable. A heuristic."""
+
+_QUBITS_PER_COUPLING = {"chimera": 4, "pegasus": 1.5, "zephyr": 1.5, "kings": 10}
+"""The room that it leaves for each coupling: more where qubits have fewer couplers. A heuristic."""
 
 
 class Structure(NamedTuple):
@@ -63,10 +70,10 @@ class Growing:
         allowed = list(takewhile(lambda t: t.num_qubits <= _checks.MAX_TARGET_QUBITS, graphs))
         sure = next((t for t in allowed if t.clique_size >= num_variables), allowed[-1])
         last = min(sure._replace(size=2 * sure.size), allowed[-1])  # Other finders need more room.
-        # Embeddings take a qubit for each variable, and about one for every few couplings. To
-        # start with less room than this would only give slow failures or long chains.
-        per_coupling = {"chimera": 4, "pegasus": 1.5, "zephyr": 1.5, "kings": 10}[self.family]
-        room, following = 1.5 * num_variables + per_coupling * num_couplings, 0.0
+        # To start with less room than this would only give slow failures or long chains.
+        room = _QUBITS_PER_VARIABLE * num_variables
+        room += _QUBITS_PER_COUPLING[self.family] * num_couplings
+        following = 0.0
         for topology in allowed[: allowed.index(last) + 1]:
             roomy = topology.num_qubits >= room or topology > sure
             if topology in (sure, last) or (roomy and topology.size >= following):

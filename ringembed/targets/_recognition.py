@@ -11,6 +11,7 @@ from ringembed.targets._indexed import IndexedGraph
 from ringembed.targets._topologies import FAMILIES, Topology, smallest_size
 
 _DEGREES = {"chimera": range(7), "pegasus": range(7, 16), "zephyr": range(16, 21)}
+"""The highest degrees that mark each family. Without defects they are 6, 15 and 20."""
 
 
 class Layout(NamedTuple):

@@ -9,8 +9,8 @@ from minorminer.utils import verify_embedding
 from support import python
 
 from ringembed import find_embedding, kings_graph
-from ringembed.search._chart import chart_of
 from ringembed.search._clock import Clock
+from ringembed.search._survey import survey_of
 from ringembed.search._task import Task
 from ringembed.search.native._bicliques import biclique
 from ringembed.targets._indexed import IndexedGraph
@@ -132,7 +132,7 @@ def test_the_lines_of_a_chip_are_a_biclique(chip, dead):
     rng, chip = np.random.default_rng(0), chip.copy()
     chip.remove_nodes_from([q for q in chip if rng.random() < dead])
     target = IndexedGraph(chip)
-    task = Task(target, chart_of(target), recognise(chip, target), rng, Clock(60))
+    task = Task(target, survey_of(target), recognise(chip, target), rng, Clock(60))
     for left, right in (1, 1), (1, 9), (7, 3), (10, 10):
         chains = biclique(left, right, task, task.layout)
         embedding = {v: [target.labels[q] for q in chain] for v, chain in enumerate(chains)}

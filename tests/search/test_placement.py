@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from ringembed import kings_graph
-from ringembed.search.placement._halving import Cloud, share_out
+from ringembed.search.placement._bisection import Points, bisect
 
 TARGETS = {
     "chimera": lambda: dwave.graphs.chimera_graph(12),
@@ -39,10 +39,10 @@ def test_a_kings_graph_holds_a_sparse_graph_far_past_its_clique(lengths):
     assert sum(lengths(nx.random_regular_graph(3, 256, seed=1), kings_graph(64))) <= 2200
 
 
-@pytest.mark.parametrize("claims", range(1, 30, 4))
-def test_halving_gives_each_claim_about_its_share(claims):
-    rng, size = np.random.default_rng(claims), 40 * claims
-    areas = rng.uniform(1, 3, claims)
-    clouds = (Cloud(rng.random((n, 2)), np.zeros(n, dtype=int)) for n in (claims, size))
-    owners = share_out(*clouds, areas, np.ones(claims, dtype=int))
+@pytest.mark.parametrize("items", range(1, 30, 4))
+def test_halving_gives_each_claim_about_its_share(items):
+    rng, size = np.random.default_rng(items), 40 * items
+    areas = rng.uniform(1, 3, items)
+    points = (Points(rng.random((n, 2)), np.zeros(n, dtype=int)) for n in (items, size))
+    owners = bisect(*points, areas, np.ones(items, dtype=int))
     assert np.bincount(owners) == pytest.approx(size * areas / areas.sum(), abs=2)

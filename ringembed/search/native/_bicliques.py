@@ -1,6 +1,6 @@
 """Bicliques on D-Wave's chips: unbroken lines of qubits, down and across a rectangle.
 
-``busclique`` has these too, but on a worn chip it takes seconds, and cannot be interrupted.
+``busclique`` has these too, but on a chip with defects it takes seconds, and cannot be interrupted.
 """
 
 import numpy as np
@@ -10,8 +10,11 @@ from ringembed.targets._geometry import Wires, wires_of
 from ringembed.targets._indexed import IndexedGraph
 from ringembed.targets._recognition import Layout
 
-_ENOUGH, _MOST_CORNERS = 100, 2000
-"""The best is taken of so many rectangles, for which so many corners are tried at the most."""
+_RECTANGLES = 100
+"""The best of so many rectangles is taken. A heuristic bound on the work."""
+
+_MOST_CORNERS = 2000
+"""The most corners tried to find them, likewise."""
 
 
 def biclique(left: int, right: int, task: Task, layout: Layout) -> list[list[int]] | None:
@@ -31,7 +34,7 @@ def biclique(left: int, right: int, task: Task, layout: Layout) -> list[list[int
         turned, corner = int(task.rng.integers(2)), task.rng.integers(room, size=2)
         if sides := _rectangle(lines, corner, [right, left] if turned else [left, right]):
             found.append(sides[::-1] if turned else sides)
-        if len(found) == _ENOUGH:
+        if len(found) == _RECTANGLES:
             break
     if not found:
         return None

@@ -65,7 +65,7 @@ def _windows(lines: int, task: Task, layout: Layout) -> Iterator[tuple[nx.Graph,
 def _square(
     family: str, size: int, tile: int
 ) -> tuple[dict[str, Any], np.ndarray, np.ndarray, np.ndarray]:
-    """Return a flawless graph's attributes, its nodes, their coordinates in rows, and its edges."""
+    """Return a whole graph's attributes, its nodes, their coordinates in rows, and its edges."""
     import dwave.graphs
 
     options = {} if family == "pegasus" else {"t": tile}

@@ -8,8 +8,11 @@ from ringembed.search.native._bicliques import biclique
 from ringembed.search.native._pruning import prune
 from ringembed.targets._indexed import IndexedGraph
 
-_LEAST_ACROSS, _MOST_WITHIN = 0.5, 0.05
-"""The share of the pairs across two sides that must be coupled, and of couplings that may not."""
+_LEAST_ACROSS = 0.5
+"""The share of the pairs across two sides that a near biclique couples. A heuristic."""
+
+_MOST_WITHIN = 0.05
+"""The share of its couplings that may lie within a side. A heuristic."""
 
 
 def on_clique(task: Task) -> list[list[int]] | None:

@@ -11,7 +11,7 @@ from ringembed.targets._recognition import Layout, is_cell
 def clique(
     order: int, target: IndexedGraph, layout: Layout, rng: np.random.Generator
 ) -> list[list[int]] | None:
-    """Build K(L + 1) on any flawless L x L square.
+    """Build K(L + 1) on any defect-free L x L square.
 
     L chains run down the first L - 1 rows, and neighbouring columns swap from row to row, even and
     odd pairs in turn, so that each chain passes every other. The last row is the last chain.
@@ -19,7 +19,7 @@ def clique(
     side = max(order - 1, 2)
     if side > min(layout.rows, layout.columns) or side**2 > len(target):
         return None
-    square = _flawless_square(side, target, layout, rng)
+    square = _intact_square(side, target, layout, rng)
     if square is None:
         return None
     square = np.rot90(square.T if rng.integers(2) else square, int(rng.integers(4)))
@@ -45,7 +45,7 @@ def off_lane(target: IndexedGraph) -> np.ndarray:
     return slopes != 1 - 2 * ((rows + columns) % 2)[here]
 
 
-def _flawless_square(
+def _intact_square(
     side: int, target: IndexedGraph, layout: Layout, rng: np.random.Generator
 ) -> np.ndarray | None:
     """Return the qubits of a square that has all its couplers."""
@@ -53,14 +53,14 @@ def _flawless_square(
     if shape[0] * shape[1] > 100 * len(target):
         return None
     grid = target.indices(np.ndindex(shape)).reshape(shape)
-    # A square is flawless if each 2 x 2 block in it is a K4.
+    # A square is free of defects if each 2 x 2 block in it is a K4.
     corners = [grid[:-1, :-1], grid[:-1, 1:], grid[1:, :-1], grid[1:, 1:]]
     pairs = [*pairwise(corners), corners[::2], corners[1::2], corners[::3]]
-    flawed = ~np.all([target.has_edges(*pair) for pair in pairs], axis=0)
-    sums = np.pad(flawed.cumsum(axis=0).cumsum(axis=1), (1, 0))
+    broken = ~np.all([target.has_edges(*pair) for pair in pairs], axis=0)
+    sums = np.pad(broken.cumsum(axis=0).cumsum(axis=1), (1, 0))
     n = side - 1
-    flaws = sums[n:, n:] - sums[:-n, n:] - sums[n:, :-n] + sums[:-n, :-n]
-    free = np.argwhere(flaws == 0)
+    defects = sums[n:, n:] - sums[:-n, n:] - sums[n:, :-n] + sums[:-n, :-n]
+    free = np.argwhere(defects == 0)
     if not len(free):
         return None
     row, column = rng.choice(free)

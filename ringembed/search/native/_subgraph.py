@@ -1,6 +1,6 @@
 """Look for the source as a subgraph of the target, which gives every variable a chain of one.
 
-The search seats next the variable with the fewest qubits to choose from. At a dead end it takes
+The search assigns next the variable with the fewest qubits to choose from. At a dead end it takes
 back its last few moves, and more of them the longer it has been stuck. Unlike minorminer's
 ``find_subgraph`` it proves nothing, but it gives up in milliseconds, and at the same point on any
 machine.
@@ -14,7 +14,14 @@ from ringembed.core._jit import helper, jit, pointers
 from ringembed.search._random import below, uniform
 from ringembed.search._task import Task
 
-_STEPS_PER_DEPTH, _MOST_STEPS = 100, 3_000_000
+# The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
+
+_MOST_STEPS = 3_000_000
+"""The most steps that a dense source is allowed from the start."""
+
+_STEPS_PER_DEPTH = 100
+"""The further steps allowed for each variable in the largest partial assignment so far."""
+
 _PATIENCE = 30
 """Dead ends in a row, with no new depth reached, after which the search starts afresh."""
 
@@ -23,14 +30,14 @@ class _Lists(NamedTuple):
     starts: np.ndarray
     neighbours: np.ndarray
     partners: np.ndarray  # The qubit of each variable or the variable on each qubit, or -1.
-    spare: np.ndarray  # How many of each node's neighbours have no partner.
+    free_degrees: np.ndarray  # How many of each node's neighbours have no partner.
 
 
 class _Search(NamedTuple):
     size: int
     roots: np.ndarray  # The variables, in the order in which they may start a component.
     num_qubits: int
-    stack: np.ndarray  # The seated variables.
+    stack: np.ndarray  # The assigned variables.
     frontier: np.ndarray  # Holds every other variable that is next to one of those.
     choices: np.ndarray  # How many qubits each of the frontier can take, or _STALE or _OUTSIDE.
     contacts: np.ndarray  # For each qubit, one more than some neighbour of it.
@@ -38,7 +45,8 @@ class _Search(NamedTuple):
     state: np.ndarray
 
 
-_STALE, _OUTSIDE = -1, -2
+_STALE = -1  # In place of a count that must be made again.
+_OUTSIDE = -2  # In place of a count, for a variable outside the frontier.
 
 
 def subgraph(task: Task) -> list[list[int]] | None:
@@ -51,8 +59,10 @@ def subgraph(task: Task) -> list[list[int]] | None:
     # Start from the middle of the largest component, where the rest of it can fit round.
     reach = task.source_landmarks.max(axis=1)
     roots = np.lexsort((-source.degrees, reach, -np.bincount(source.components)[source.components]))
-    rim = task.chart.landmarks.max(axis=1)[task.chart.mainland]
-    origins = task.chart.mainland[rim <= max(2 * rim.min() - reach[roots[0]], rim.min() + 1)]
+    eccentricity = task.survey.landmarks.max(axis=1)[task.survey.largest_component]
+    origins = task.survey.largest_component[
+        eccentricity <= max(2 * eccentricity.min() - reach[roots[0]], eccentricity.min() + 1)
+    ]
 
     variables, qubits = (
         _Lists(*graph.adjacency[:2], np.full(len(graph), -1), graph.degrees.copy())
@@ -71,7 +81,7 @@ def subgraph(task: Task) -> list[list[int]] | None:
         task.clock.report("looking for a subgraph")
         choices[:] = _OUTSIDE
         origin, crowding = origins[rng.integers(len(origins))], rng.choice((-1.0, 1.0))
-        taken, depth = _dive(variables, qubits, search, origin, crowding)
+        taken, depth = _descend(variables, qubits, search, origin, crowding)
         if depth == len(source):
             return variables.partners[:, None].tolist()
         steps, deepest = steps + taken, max(deepest, depth)
@@ -80,47 +90,49 @@ def subgraph(task: Task) -> list[list[int]] | None:
 
 @helper
 def _list_options(variables: _Lists, qubits: _Lists, search: _Search, v: int) -> int:
-    """List the qubits that `v` can take, and count them; _OUTSIDE if no neighbour is seated."""
-    seated, count = 0, _OUTSIDE
+    """List the qubits that `v` can take, and count them; _OUTSIDE if no neighbour is assigned."""
+    assigned, count = 0, _OUTSIDE
     for entry in range(variables.starts[v], variables.starts[v + 1]):
-        seat = variables.partners[variables.neighbours[entry]]
-        if seat < 0:
+        partner = variables.partners[variables.neighbours[entry]]
+        if partner < 0:
             continue
-        if not seated:
+        if not assigned:
             count = 0
-            for k in range(qubits.starts[seat], qubits.starts[seat + 1]):
+            for k in range(qubits.starts[partner], qubits.starts[partner + 1]):
                 q = qubits.neighbours[k]
                 search.options[count] = q
-                count += (qubits.partners[q] < 0) & (qubits.spare[q] >= variables.spare[v])
+                count += (qubits.partners[q] < 0) & (
+                    qubits.free_degrees[q] >= variables.free_degrees[v]
+                )
         else:
-            for k in range(qubits.starts[seat], qubits.starts[seat + 1]):
-                search.contacts[qubits.neighbours[k]] = seat + 1
+            for k in range(qubits.starts[partner], qubits.starts[partner + 1]):
+                search.contacts[qubits.neighbours[k]] = partner + 1
             listed, count = count, 0
             for k in range(listed):
                 q = search.options[count] = search.options[k]
-                count += search.contacts[q] == seat + 1
-        seated += 1
+                count += search.contacts[q] == partner + 1
+        assigned += 1
     return count
 
 
 @helper
-def _seat(
+def _assign(
     variables: _Lists, qubits: _Lists, search: _Search, v: int, q: int, taken: bool, width: int
 ) -> int:
-    """Put `v` on `q` or take it off, and return the new width of the frontier."""
+    """Assign `v` to `q` or undo that, and return the new width of the frontier."""
     variables.partners[v], qubits.partners[q] = (q, v) if taken else (-1, -1)
     for entry in range(variables.starts[v] - 1, variables.starts[v + 1]):
         u = v if entry < variables.starts[v] else variables.neighbours[entry]
         if u != v:
-            variables.spare[u] += -1 if taken else 1
+            variables.free_degrees[u] += -1 if taken else 1
         if search.choices[u] == _OUTSIDE:
             search.frontier[width] = u
             width += 1
         search.choices[u] = _STALE
     for k in range(qubits.starts[q], qubits.starts[q + 1]):
-        qubits.spare[qubits.neighbours[k]] += -1 if taken else 1
+        qubits.free_degrees[qubits.neighbours[k]] += -1 if taken else 1
         w = qubits.partners[qubits.neighbours[k]]
-        if w >= 0 and variables.spare[w]:
+        if w >= 0 and variables.free_degrees[w]:
             for entry in range(variables.starts[w], variables.starts[w + 1]):
                 u = variables.neighbours[entry]
                 search.choices[u] = min(search.choices[u], _STALE)
@@ -128,22 +140,22 @@ def _seat(
 
 
 @jit
-def _dive(
+def _descend(
     source: _Lists, target: _Lists, space: _Search, origin: int, crowding: float
 ) -> tuple[int, int]:
-    """Seat all variables or none, and return the steps taken and the most that were seated.
+    """Assign all variables or none, and return the steps taken and the most that were assigned.
 
     Of several qubits it prefers those with few free neighbours if `crowding` is 1, or many if -1.
     """
     variables, qubits, search = pointers(source), pointers(target), pointers(space)
     choices, frontier, state = search.choices, search.frontier, search.state
-    steps = depth = deepest = width = stuck = retreat = rooted = 0
+    steps = depth = deepest = width = stuck = backtrack = rooted = 0
     while depth < search.size and (depth or stuck < _PATIENCE):
-        if retreat and depth:
+        if backtrack and depth:
             v = search.stack[depth - 1]
-            q, taken, retreat = variables.partners[v], False, retreat - 1
+            q, taken, backtrack = variables.partners[v], False, backtrack - 1
         else:
-            v, q, taken, retreat, listed, width = -1, -1, True, 0, width, 0
+            v, q, taken, backtrack, listed, width = -1, -1, True, 0, width, 0
             for k in range(listed):
                 u = frontier[k]
                 if variables.partners[u] >= 0:
@@ -159,7 +171,11 @@ def _dive(
                 best = np.inf
                 for k in range(_list_options(variables, qubits, search, v)):
                     option = search.options[k]
-                    used = qubits.starts[option + 1] - qubits.starts[option] - qubits.spare[option]
+                    used = (
+                        qubits.starts[option + 1]
+                        - qubits.starts[option]
+                        - qubits.free_degrees[option]
+                    )
                     merit = -crowding * used + (1 + 0.3 * stuck) * uniform(state)
                     if merit < best:
                         q, best = option, merit
@@ -172,9 +188,9 @@ def _dive(
             steps += 1
             if q < 0:
                 stuck, rooted = stuck + 1, 0
-                retreat = depth if stuck >= _PATIENCE else 1 + below(state, int(1.2**stuck) + 2)
+                backtrack = depth if stuck >= _PATIENCE else 1 + below(state, int(1.2**stuck) + 2)
                 continue
-        width = _seat(variables, qubits, search, v, q, taken, width)
+        width = _assign(variables, qubits, search, v, q, taken, width)
         if taken:
             search.stack[depth] = v
         depth += 1 if taken else -1

@@ -5,24 +5,28 @@ import numpy as np
 from ringembed.search._drawing import draw
 from ringembed.search._landmarks import landmark_distances
 from ringembed.search._task import Task
-from ringembed.search.placement._halving import Cloud, share_out
+from ringembed.search.placement._bisection import Points, bisect
 from ringembed.search.placement._swaps import swapped
 
+# The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
+
 _MOST_ASPECT = 4.0
+"""The most by which a window is wider than it is high."""
+
 _MARGIN = 0.1
-"""The share of the target's side by which windows avoid its rim, where qubits lack couplers."""
+"""The share of the target's side by which windows avoid its edge, where qubits lack couplers."""
 
 
 class Placement:
     """Where the variables lie relative to each other, to be laid on a window of any size."""
 
     def __init__(self, task: Task) -> None:
-        self._task, self._map = task, task.chart.points
+        self._task, self._qubit_points = task, task.survey.points
 
     def redraw(self, areas: np.ndarray, effort: float) -> None:
-        """Start from a new drawing of the source, at a new spot."""
+        """Start from a new drawing of the source, at a new position."""
         source, rng = self._task.source, self._task.rng
-        self._spot = rng.uniform(-1, 1, 2)
+        self._position = rng.uniform(-1, 1, 2)
         self._points = draw(source, landmark_distances(source, rng), rng)
         self._groups = source.components
         width, height = np.ptp(self._points, axis=0)
@@ -30,35 +34,35 @@ class Placement:
         self._spread(areas)
         self._points = swapped(source, self._points, effort, rng, self._task.clock)
 
-    def seats(self, areas: np.ndarray) -> list[list[int]]:
+    def roots(self, areas: np.ndarray) -> list[list[int]]:
         """Return a chain of one for each variable, in the middle of a region of about its area."""
         window, owners = self._spread(areas)
-        offsets = np.hypot(*(self._map[window] - self._points[owners]).T)
+        offsets = np.hypot(*(self._qubit_points[window] - self._points[owners]).T)
         order = np.lexsort((offsets, owners))
         nearest = order[owners[order].searchsorted(np.arange(len(areas)))]
-        return self._task.chart.mainland[window[nearest], None].tolist()
+        return self._task.survey.largest_component[window[nearest], None].tolist()
 
     def _spread(self, areas: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Move the variables to the middles of their regions. Return qubits and their owners."""
-        window = self._window(min(max(round(areas.sum()), len(areas)), len(self._map)))
-        qubits = Cloud(self._map[window], np.zeros_like(window))
+        window = self._window(min(max(round(areas.sum()), len(areas)), len(self._qubit_points)))
+        qubits = Points(self._qubit_points[window], np.zeros_like(window))
         groups, sizes = self._groups, np.bincount(self._groups)
         if len(sizes) > 1:
-            centres = Cloud(_centres(self._points, groups), np.zeros_like(sizes))
-            cells = share_out(centres, qubits, np.bincount(groups, areas), sizes)
+            centres = Points(_centres(self._points, groups), np.zeros_like(sizes))
+            cells = bisect(centres, qubits, np.bincount(groups, areas), sizes)
             qubits = qubits._replace(cells=cells)
-        owners = share_out(Cloud(self._points, groups), qubits, areas, np.ones_like(groups))
+        owners = bisect(Points(self._points, groups), qubits, areas, np.ones_like(groups))
         self._points, self._groups = _centres(qubits.points, owners), np.zeros_like(groups)
         return window, owners
 
     def _window(self, size: int) -> np.ndarray:
         """Return `size` qubits that fill a rectangle, as far as the target has room for one."""
-        low, high = self._map.min(axis=0), self._map.max(axis=0)
+        low, high = self._qubit_points.min(axis=0), self._qubit_points.max(axis=0)
         shape = np.sqrt([self._aspect, 1 / self._aspect])
-        sides = shape * np.sqrt((high - low).prod() * size / len(self._map))
+        sides = shape * np.sqrt((high - low).prod() * size / len(self._qubit_points))
         slack = np.maximum((1 - 2 * _MARGIN) * (high - low) - sides, 0)
-        centre = (low + high + self._spot * slack) / 2
-        reach = np.maximum(*(np.abs(self._map - centre) / shape).T)
+        centre = (low + high + self._position * slack) / 2
+        reach = np.maximum(*(np.abs(self._qubit_points - centre) / shape).T)
         return np.argpartition(reach, size - 1)[:size]
 
 

@@ -9,22 +9,35 @@ from ringembed.search._clock import Clock
 from ringembed.search._random import below, uniform
 from ringembed.targets._indexed import IndexedGraph
 
+# The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
+
 _NEAR = 12
-_HOT, _COLD = 0.35, 0.06
-"""Temperatures, as shares of what the edges of one variable cost."""
+"""A swap goes to one of so many nearest sites."""
 
-_SWEEPS, _MOST_SWEEPS = 120, 3000
+_HOT = 0.35
+"""The first temperature, as a share of what the edges of one variable cost."""
+
+_COLD = 0.06
+"""The last temperature, likewise."""
+
+_SWEEPS = 120
+"""The sweeps if edges join nearest sites. Longer edges get more."""
+
+_MOST_SWEEPS = 3000
+"""The sweeps for the longest edges."""
+
 _ENTRIES_AT_ONCE = 2_000_000
+"""The adjacency entries swept between two looks at the clock."""
 
 
-class _Board(NamedTuple):
+class _Assignment(NamedTuple):
     starts: np.ndarray
     neighbours: np.ndarray
     weights: np.ndarray  # Of each entry of `neighbours`.
     x: np.ndarray  # Of each variable, like `y` and `sites`.
     y: np.ndarray
     sites: np.ndarray
-    tenants: np.ndarray  # The variable on each site.
+    occupants: np.ndarray  # The variable on each site.
     near: np.ndarray  # `num_near` sites for each site.
     num_near: int
     state: np.ndarray
@@ -49,46 +62,55 @@ def swapped(
     temperatures = pull * lengths.mean() * np.geomspace(_HOT, _COLD, sweeps)
 
     x, y = points.T.copy()
-    sites, tenants, state = np.arange(size), np.arange(size), rng.integers(2**63, size=1)
-    board = _Board(
-        starts, neighbours, weights[edges], x, y, sites, tenants, near.ravel(), near.shape[1], state
+    sites, occupants, state = np.arange(size), np.arange(size), rng.integers(2**63, size=1)
+    current = _Assignment(
+        starts,
+        neighbours,
+        weights[edges],
+        x,
+        y,
+        sites,
+        occupants,
+        near.ravel(),
+        near.shape[1],
+        state,
     )
     step = 1 + _ENTRIES_AT_ONCE // len(edges)
     for first in range(0, sweeps, step):
         if not clock.left:
             break
         clock.report(f"placing, {first / sweeps:.0%}")
-        _anneal(board, size, temperatures[first : first + step])
+        _anneal(current, size, temperatures[first : first + step])
     return points[sites]
 
 
 @helper
-def _change(board: _Board, v: int, u: int) -> float:
+def _change(current: _Assignment, v: int, u: int) -> float:
     """Return how much longer the edges of `v` get if it swaps with `u`."""
-    x, y, total = board.x, board.y, 0.0
-    for entry in range(board.starts[v], board.starts[v + 1]):
-        w = board.neighbours[entry]
+    x, y, total = current.x, current.y, 0.0
+    for entry in range(current.starts[v], current.starts[v + 1]):
+        w = current.neighbours[entry]
         if w != u:
             after = np.sqrt((x[u] - x[w]) ** 2 + (y[u] - y[w]) ** 2)
             before = np.sqrt((x[v] - x[w]) ** 2 + (y[v] - y[w]) ** 2)
-            total += board.weights[entry] * (after - before)
+            total += current.weights[entry] * (after - before)
     return total
 
 
 @jit
-def _anneal(arrays: _Board, size: int, temperatures: np.ndarray) -> None:
-    board = pointers(arrays)
-    x, y, sites, state = board.x, board.y, board.sites, board.state
+def _anneal(arrays: _Assignment, size: int, temperatures: np.ndarray) -> None:
+    current = pointers(arrays)
+    x, y, sites, state = current.x, current.y, current.sites, current.state
     for temperature in temperatures:
         for v in range(size):
             # Offer a site near this variable or, now and then, near one of its neighbours.
-            guide, degree = v, board.starts[v + 1] - board.starts[v]
+            guide, degree = v, current.starts[v + 1] - current.starts[v]
             if degree and uniform(state) < 0.25:
-                guide = board.neighbours[board.starts[v] + below(state, degree)]
-            site = board.near[sites[guide] * board.num_near + below(state, board.num_near)]
-            u = board.tenants[site]
-            change = _change(board, v, u) + _change(board, u, v)
+                guide = current.neighbours[current.starts[v] + below(state, degree)]
+            site = current.near[sites[guide] * current.num_near + below(state, current.num_near)]
+            u = current.occupants[site]
+            change = _change(current, v, u) + _change(current, u, v)
             if change < -temperature * np.log(1 - uniform(state)):
                 x[u], x[v], y[u], y[v] = x[v], x[u], y[v], y[u]
                 sites[u], sites[v] = sites[v], sites[u]
-                board.tenants[sites[u]], board.tenants[sites[v]] = u, v
+                current.occupants[sites[u]], current.occupants[sites[v]] = u, v

@@ -13,14 +13,14 @@ class Source(NamedTuple):
     Attributes:
         starts: Where each variable's entries start.
         neighbours: The variable at the far end of each entry.
-        mates: The entry for the same coupling at the far end.
-        rooms: Where each variable's nodes start in a forest.
+        reverse: The entry for the same coupling at the far end.
+        offsets: Where the space for each variable's nodes starts in a forest.
     """
 
     starts: np.ndarray
     neighbours: np.ndarray
-    mates: np.ndarray
-    rooms: np.ndarray
+    reverse: np.ndarray
+    offsets: np.ndarray
 
 
 class Forest(NamedTuple):
@@ -30,22 +30,22 @@ class Forest(NamedTuple):
         lengths: The number of nodes of each variable.
         qubits: The qubit of each node.
         parents: The parent of each node, or -1.
-        anchors: For each entry, the node that touches the neighbour's chain, or -1.
+        terminals: For each entry, the node that touches the neighbour's chain, or -1.
         uses: The number of nodes on each qubit.
     """
 
     lengths: np.ndarray
     qubits: np.ndarray
     parents: np.ndarray
-    anchors: np.ndarray
+    terminals: np.ndarray
     uses: np.ndarray
 
 
 @helper
 def append(source: Source, forest: Forest, v: int, qubit: int, parent: int) -> int:
     """Add a node to the chain of `v` and return it, or return -1 if there is no room."""
-    node = source.rooms[v] + forest.lengths[v]
-    if node == source.rooms[v + 1]:
+    node = source.offsets[v] + forest.lengths[v]
+    if node == source.offsets[v + 1]:
         return -1
     forest.qubits[node], forest.parents[node] = qubit, parent
     forest.lengths[v] += 1
@@ -56,7 +56,7 @@ def append(source: Source, forest: Forest, v: int, qubit: int, parent: int) -> i
 @helper
 def clear(source: Source, forest: Forest, v: int) -> None:
     """Remove the nodes of `v`."""
-    for node in range(source.rooms[v], source.rooms[v] + forest.lengths[v]):
+    for node in range(source.offsets[v], source.offsets[v] + forest.lengths[v]):
         forest.uses[forest.qubits[node]] -= 1
     forest.lengths[v] = 0
 
@@ -65,28 +65,28 @@ def clear(source: Source, forest: Forest, v: int) -> None:
 def copy(source: Source, origin: Forest, forest: Forest, v: int) -> None:
     """Give `v` the chain that it has in `origin`."""
     clear(source, forest, v)
-    for node in range(source.rooms[v], source.rooms[v] + origin.lengths[v]):
+    for node in range(source.offsets[v], source.offsets[v] + origin.lengths[v]):
         append(source, forest, v, origin.qubits[node], origin.parents[node])
     for entry in range(source.starts[v], source.starts[v + 1]):
-        forest.anchors[entry] = origin.anchors[entry]
+        forest.terminals[entry] = origin.terminals[entry]
 
 
 @helper
 def trim(source: Source, forest: Forest, v: int, marks: np.ndarray) -> None:
-    """Remove the nodes of `v` that lie on no path between two anchors, but keep at least one."""
+    """Remove the nodes of `v` that lie on no path between two terminals, but keep at least one."""
     if forest.lengths[v] <= 1:
         return
-    first = source.rooms[v]
+    first = source.offsets[v]
     stop = first + forest.lengths[v]
     entries = range(source.starts[v], source.starts[v + 1])
 
-    # Count the anchors at or below each node. The last node that has them all is the new root.
+    # Count the terminals at or below each node. The last node that has them all is the new root.
     for node in range(first, stop):
         marks[node] = 0
     total = 0
     for entry in entries:
-        if forest.anchors[entry] >= 0:
-            marks[forest.anchors[entry]] += 1
+        if forest.terminals[entry] >= 0:
+            marks[forest.terminals[entry]] += 1
             total += 1
     root = stop - 1
     while marks[root] < total:
@@ -101,5 +101,5 @@ def trim(source: Source, forest: Forest, v: int, marks: np.ndarray) -> None:
             parent = marks[forest.parents[node]]
             marks[node] = append(source, forest, v, forest.qubits[node], parent)
     for entry in entries:
-        if forest.anchors[entry] >= 0:
-            forest.anchors[entry] = marks[forest.anchors[entry]]
+        if forest.terminals[entry] >= 0:
+            forest.terminals[entry] = marks[forest.terminals[entry]]

@@ -1,7 +1,7 @@
 """Grow one chain along the cheapest qubits until it touches the chains of all its neighbours.
 
 This is the shortest-path heuristic for Steiner trees. One A* search serves the whole chain
-and stops at the nearest use, so the work depends on the chain's surroundings and not on the size
+and stops at the nearest port, so the work depends on the chain's surroundings and not on the size
 of the target. A *port* is a qubit next to the chain of one neighbour.
 """
 
@@ -11,8 +11,10 @@ import numpy as np
 
 from ringembed.core._jit import helper
 from ringembed.search._random import uniform
-from ringembed.search.router._bounds import WIDTH, excess, raise_ceiling
+from ringembed.search.router._bounds import WIDTH, excess, raise_maxima
 from ringembed.search.router._forest import Forest, Source, append
+
+# The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
 
 _JITTER = 0.1
 """The random part of a qubit's cost, which breaks ties."""
@@ -20,31 +22,33 @@ _JITTER = 0.1
 _MOST_GOALS = 4
 """With more neighbours than this still to reach, steering towards them does not pay."""
 
-_GREED = 1.5
+_ESTIMATE_WEIGHT = 1.5
 """What a qubit still ahead is expected to cost. At 1, the least it can, paths are the cheapest."""
 
 _NONE: Any = np.int64(-1)  # A plain -1 would compile what it is passed to a second time.
 
+# Positions in `Scratch.counters`.
 _NUM_SEEN, _HEAP_SIZE, _NUM_PORTS, _NUM_REACHED, _NUM_GOALS, WORK = range(6)
 
 
-class Market(NamedTuple):
+class Target(NamedTuple):
     """The target's adjacency lists, and what chains cost.
 
-    A qubit costs ``base * (1 + pressure * uses)``, and a step along a coupler its toll. A chain
-    costs ``evenness * length**2`` more, and a `fine` for each qubit past the `cap`.
+    A qubit costs ``qubit_costs * (1 + present_cost * uses)``, where the first factor includes its
+    history cost, and a step along a coupler adds its coupler cost. A chain costs
+    ``length_weight * length**2`` more, and `excess_cost` for each qubit past `length_limit`.
     """
 
     num_qubits: int
     starts: np.ndarray
     neighbours: np.ndarray
-    bearings: np.ndarray
-    tolls: np.ndarray
-    base: np.ndarray
-    pressure: float = 0.0
-    evenness: float = 0.0
-    cap: int = 0
-    fine: float = 0.0
+    coordinates: np.ndarray
+    coupler_costs: np.ndarray
+    qubit_costs: np.ndarray
+    present_cost: float = 0.0
+    length_weight: float = 0.0
+    length_limit: int = 0
+    excess_cost: float = 0.0
 
 
 class Scratch(NamedTuple):
@@ -54,7 +58,7 @@ class Scratch(NamedTuple):
     counters: np.ndarray
     state: np.ndarray  # Of the random numbers.
     marks: np.ndarray  # For each node of a forest.
-    goals: np.ndarray  # The highest bearings of each chain that the search is steered to.
+    goals: np.ndarray  # The highest coordinates of each chain that the search is steered to.
 
     # For each qubit.
     distances: np.ndarray  # From the growing chain.
@@ -75,10 +79,10 @@ class Scratch(NamedTuple):
     keys: np.ndarray
 
 
-def make_scratch(source: Source, market: Market, seed: int) -> Scratch:
+def make_scratch(source: Source, target: Target, seed: int) -> Scratch:
     """Return working space for one search."""
-    size, capacity = market.num_qubits, 2 * len(market.neighbours) + market.num_qubits
-    counters, marks = np.zeros(6, dtype=np.int64), np.empty(source.rooms[-1], dtype=np.int64)
+    size, capacity = target.num_qubits, 2 * len(target.neighbours) + target.num_qubits
+    counters, marks = np.zeros(6, dtype=np.int64), np.empty(source.offsets[-1], dtype=np.int64)
     by_qubit = (np.full(size + 1, start, dtype=np.int64) for start in (0, -1, 0, -1, 0, 0))
     lists = np.empty((5, capacity), dtype=np.int64)
     fields = np.full(size, np.inf), *by_qubit, *lists, np.empty(capacity)
@@ -87,13 +91,13 @@ def make_scratch(source: Source, market: Market, seed: int) -> Scratch:
 
 
 @helper
-def cost(market: Market, forest: Forest, qubit: int) -> float:
+def cost(target: Target, forest: Forest, qubit: int) -> float:
     """Return the cost of one more node on `qubit`."""
-    return market.base[qubit] * (1 + market.pressure * forest.uses[qubit])
+    return target.qubit_costs[qubit] * (1 + target.present_cost * forest.uses[qubit])
 
 
 @helper
-def _wipe(scratch: Scratch) -> None:
+def _reset(scratch: Scratch) -> None:
     """Undo what the last search wrote."""
     for port in range(scratch.counters[_NUM_PORTS]):
         qubit = scratch.port_qubits[port]
@@ -140,18 +144,18 @@ def _pop(scratch: Scratch) -> None:
 
 
 @helper
-def _list_ports(source: Source, market: Market, forest: Forest, scratch: Scratch, v: int) -> int:
+def _list_ports(source: Source, target: Target, forest: Forest, scratch: Scratch, v: int) -> int:
     """List the ports of the neighbours that `v` has yet to touch, and count those neighbours."""
     count = waiting = 0
     for entry in range(source.starts[v], source.starts[v + 1]):
         u, first = source.neighbours[entry], count
-        if forest.anchors[entry] >= 0:
+        if forest.terminals[entry] >= 0:
             continue
         waiting += 1
-        for node in range(source.rooms[u], source.rooms[u] + forest.lengths[u]):
+        for node in range(source.offsets[u], source.offsets[u] + forest.lengths[u]):
             own = forest.qubits[node]
-            for k in range(market.starts[own], market.starts[own + 1]):
-                qubit = market.neighbours[k]
+            for k in range(target.starts[own], target.starts[own + 1]):
+                qubit = target.neighbours[k]
                 if scratch.last_ports[qubit] < first and count < scratch.capacity:
                     scratch.port_qubits[count], scratch.port_entries[count] = qubit, entry
                     scratch.port_nodes[count] = node
@@ -165,8 +169,8 @@ def _list_ports(source: Source, market: Market, forest: Forest, scratch: Scratch
 
 
 @helper
-def _claim(source: Source, forest: Forest, scratch: Scratch, node: int) -> int:
-    """Anchor at `node` every neighbour that it touches, and return how many of them are new."""
+def _connect(source: Source, forest: Forest, scratch: Scratch, node: int) -> int:
+    """Make `node` the terminal for each neighbour that it touches, and count the new ones."""
     qubit = forest.qubits[node]
     scratch.nodes[qubit] = node
     _set_distance(scratch, qubit, 0.0)
@@ -174,47 +178,47 @@ def _claim(source: Source, forest: Forest, scratch: Scratch, node: int) -> int:
     served, port = scratch.gains[qubit], scratch.last_ports[qubit]
     while port >= 0:
         entry = scratch.port_entries[port]
-        if forest.anchors[entry] < 0:
+        if forest.terminals[entry] < 0:
             other = port
             while other and scratch.port_entries[other - 1] == entry:
                 other -= 1
             while other < scratch.counters[_NUM_PORTS] and scratch.port_entries[other] == entry:
                 scratch.gains[scratch.port_qubits[other]] -= 1
                 other += 1
-        # Moving an old anchor here too may leave a branch that can be trimmed.
-        forest.anchors[entry] = node
-        forest.anchors[source.mates[entry]] = scratch.port_nodes[port]
+        # Moving an old terminal here too may leave a branch that can be trimmed.
+        forest.terminals[entry] = node
+        forest.terminals[source.reverse[entry]] = scratch.port_nodes[port]
         port = scratch.port_links[port]
     return served
 
 
 @helper
-def _aim(source: Source, market: Market, forest: Forest, scratch: Scratch, v: int) -> None:
+def _set_goals(source: Source, target: Target, forest: Forest, scratch: Scratch, v: int) -> None:
     """Make the neighbours that `v` has yet to touch the goals of the search."""
     count = 0
     for entry in range(source.starts[v], source.starts[v + 1]):
-        if forest.anchors[entry] < 0:
+        if forest.terminals[entry] < 0:
             u = source.neighbours[entry]
             for k in range(forest.lengths[u]):
-                qubit = forest.qubits[source.rooms[u] + k]
-                raise_ceiling(market.bearings, qubit, scratch.goals, count, k == 0)
+                qubit = forest.qubits[source.offsets[u] + k]
+                raise_maxima(target.coordinates, qubit, scratch.goals, count, k == 0)
             count += 1
     scratch.counters[_NUM_GOALS] = count
 
 
 @helper
-def _ahead(market: Market, scratch: Scratch, qubit: int) -> float:
+def _estimate(target: Target, scratch: Scratch, qubit: int) -> float:
     """Return the expected cost of the qubits that lie between `qubit` and a port of any goal."""
     if not scratch.counters[_NUM_GOALS]:
         return 0.0
-    steps = excess(market.bearings, qubit, scratch.goals, 0)
+    steps = excess(target.coordinates, qubit, scratch.goals, 0)
     for goal in range(1, scratch.counters[_NUM_GOALS]):
-        steps = min(steps, excess(market.bearings, qubit, scratch.goals, goal))
-    return _GREED * max(steps - 2, 0)
+        steps = min(steps, excess(target.coordinates, qubit, scratch.goals, goal))
+    return _ESTIMATE_WEIGHT * max(steps - 2, 0)
 
 
 @helper
-def _best_port(market: Market, forest: Forest, scratch: Scratch, budget: float) -> int:
+def _best_port(target: Target, forest: Forest, scratch: Scratch, budget: float) -> int:
     """Search on for the port that costs least for each neighbour gained; -1 if past `budget`."""
     distances, gains, reached = scratch.distances, scratch.gains, scratch.reached
     best, price, count = -1, budget, 0
@@ -231,15 +235,15 @@ def _best_port(market: Market, forest: Forest, scratch: Scratch, budget: float) 
             break
         _pop(scratch)
         distance = distances[here]
-        due = distance + _ahead(market, scratch, here)
+        due = distance + _estimate(target, scratch, here)
         if due != key:  # Either it has been reached more cheaply since, or its goal has been met.
             if key < due < budget:
                 _push(scratch, here, due)
             continue
-        scratch.counters[WORK] += market.starts[here + 1] - market.starts[here]
-        for k in range(market.starts[here], market.starts[here + 1]):
-            qubit = market.neighbours[k]
-            further = distance + cost(market, forest, qubit) + market.tolls[k]
+        scratch.counters[WORK] += target.starts[here + 1] - target.starts[here]
+        for k in range(target.starts[here], target.starts[here + 1]):
+            qubit = target.neighbours[k]
+            further = distance + cost(target, forest, qubit) + target.coupler_costs[k]
             if further + _JITTER >= distances[qubit]:
                 continue
             reached[count] = qubit
@@ -247,7 +251,7 @@ def _best_port(market: Market, forest: Forest, scratch: Scratch, budget: float) 
             further += _JITTER * uniform(scratch.state)
             _set_distance(scratch, qubit, further)
             scratch.previous[qubit] = here
-            due = further + _ahead(market, scratch, qubit)
+            due = further + _estimate(target, scratch, qubit)
             if due + 1 < budget:
                 _push(scratch, qubit, due)
             if further < price * gains[qubit]:
@@ -257,13 +261,13 @@ def _best_port(market: Market, forest: Forest, scratch: Scratch, budget: float) 
 
 
 @helper
-def _choose_root(market: Market, forest: Forest, scratch: Scratch, root: int) -> int:
+def _choose_root(target: Target, forest: Forest, scratch: Scratch, root: int) -> int:
     """Return `root` or, as often, a port that touches many neighbours cheaply."""
     if uniform(scratch.state) < 0.5:
         best = 0.0
         for port in range(scratch.counters[_NUM_PORTS]):
             qubit = scratch.port_qubits[port]
-            price = cost(market, forest, qubit)
+            price = cost(target, forest, qubit)
             if scratch.gains[qubit] + 1.5 > best * price:
                 merit = (scratch.gains[qubit] + 1.5 * uniform(scratch.state)) / price
                 if merit > best:
@@ -274,7 +278,7 @@ def _choose_root(market: Market, forest: Forest, scratch: Scratch, root: int) ->
 @helper
 def grow(
     source: Source,
-    market: Market,
+    target: Target,
     forest: Forest,
     scratch: Scratch,
     v: int,
@@ -282,28 +286,28 @@ def grow(
     budget: float,
 ) -> bool:
     """Complete the chain of `v`, and return whether that could be done for about `budget`."""
-    _wipe(scratch)
-    waiting = _list_ports(source, market, forest, scratch, v)
-    for node in range(source.rooms[v], source.rooms[v] + forest.lengths[v]):
-        waiting -= _claim(source, forest, scratch, node)
+    _reset(scratch)
+    waiting = _list_ports(source, target, forest, scratch, v)
+    for node in range(source.offsets[v], source.offsets[v] + forest.lengths[v]):
+        waiting -= _connect(source, forest, scratch, node)
     node = following = _NONE
     if not forest.lengths[v]:
-        following = _choose_root(market, forest, scratch, root)
+        following = _choose_root(target, forest, scratch, root)
         scratch.previous[following] = -1
     budget = 1.2 * budget + 2  # Trimming may yet win some back.
     while True:
         while following >= 0:
-            budget -= cost(market, forest, following)
+            budget -= cost(target, forest, following)
             node = append(source, forest, v, following, node)
             if node < 0:
                 return False
-            waiting -= _claim(source, forest, scratch, node)
+            waiting -= _connect(source, forest, scratch, node)
             following = scratch.previous[following]
         if not waiting:
             return True
         if waiting <= _MOST_GOALS:
-            _aim(source, market, forest, scratch, v)
-        qubit = _best_port(market, forest, scratch, budget)
+            _set_goals(source, target, forest, scratch, v)
+        qubit = _best_port(target, forest, scratch, budget)
         if qubit < 0:
             return False
         # Turn the path's links round, so that it can be added from the chain outwards.

@@ -1,8 +1,8 @@
 """Part overlapping chains by negotiated congestion, and shorten them by annealing.
 
-Chains start out short and overlapping. Sharing a qubit then gets dearer sweep by sweep, and so do
-qubits that have long been fought over, until every chain has qubits of its own. This is how
-PathFinder (McMurchie and Ebeling, 1995) routes FPGAs.
+This is how PathFinder (McMurchie and Ebeling, 1995) routes FPGAs. Chains start out short and
+overlapping. The *present cost* of sharing a qubit then rises sweep by sweep, and a qubit that stays
+shared builds up a *history cost*, until every chain has qubits of its own.
 """
 
 import math
@@ -13,40 +13,80 @@ import numpy as np
 
 from ringembed.core._graph import starts_of
 from ringembed.search._task import Task
-from ringembed.search.router._wiring import Wiring
+from ringembed.search.router._state import RoutingState
 
 
-class Terms(NamedTuple):
+class Schedule(NamedTuple):
     """How a negotiation goes. Costs and temperatures are in qubits.
 
     Attributes:
-        pressure: The extra cost of sharing a qubit, at first.
-        grudge: What each sweep of sharing adds to a qubit's cost for good, at first.
-        temperature: To which `heat` times the pressure is added.
-        idle: How often chains that share nothing are moved, beside those that do.
-        slowness: Stretches the negotiation.
+        present_cost: The extra cost of sharing a qubit, at first.
+        history_step: What each sweep of sharing adds to a qubit's history cost, at first.
+        temperature: Of the Metropolis rule. `heating` times the present cost is added to it.
+        idle_rate: How often chains that share nothing are moved, relative to those that do.
+        slowness: The factor by which the negotiation is drawn out.
     """
 
-    pressure: float
-    grudge: float
+    present_cost: float
+    history_step: float
     temperature: float
-    heat: float = 0.0
-    idle: float = 1.0
+    heating: float = 0.0
+    idle_rate: float = 1.0
     slowness: float = 1.0
 
 
-_MOST_PRESSURE, _PRESSURE_GROWTH, _GRUDGE_GROWTH = 10, 1.05, 1.03
-_LOOSE, _FORBIDDING = 0.2, 1e6
-_SETTLING_SWEEPS, _SETTLING_TEMPERATURE = 2, 0.3
-_POLISH_SWEEPS, _POLISH_TEMPERATURE = 20, 0.6
-_MOST_SWEEPS, _PATIENCE = 200, 40
-_MOVES_PER_QUBIT = 0.2
-_EVENNESS = 0.1
+# The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
 
-_CAP, _FINE, _MOVES_PER_FINE = 0.8, 1.5, 4
-"""Chains are fined for each qubit past this share of the longest, and are moved more often."""
+_PRESENT_GROWTH = 1.05
+"""The factor by which the present cost rises in a sweep."""
+
+_MOST_PRESENT_COST = 10
+"""Where it stops rising."""
+
+_HISTORY_GROWTH = 1.03
+"""The factor by which the history step rises in a sweep."""
+
+_MOST_SWEEPS = 200
+"""The length of the longest negotiation."""
+
+_PATIENCE = 40
+"""A negotiation fails after so many sweeps in which sharing is dear and the overlap no lower."""
+
+_FREE_OVERLAP = 0.2
+"""The present cost while lengths are estimated, at which chains hardly avoid each other."""
+
+_ESTIMATE_SWEEPS = 2
+"""The sweeps for that estimate."""
+
+_ESTIMATE_TEMPERATURE = 0.3
+"""Their temperature."""
+
+_NO_OVERLAP = 1e6
+"""A present cost that no move can pay, for chains that must stay valid."""
+
+_SHORTENING_SWEEPS = 20
+"""The sweeps in which valid chains are annealed."""
+
+_SHORTENING_TEMPERATURE = 0.6
+"""The temperature from which those cool to zero."""
+
+_MOVES_PER_QUBIT = 0.2
+"""In a sweep a chain is moved once, and this much more often for each of its qubits."""
+
+_LENGTH_WEIGHT = 0.1
+"""The cost of a chain's squared length over the mean length, which evens the lengths out."""
+
+_LENGTH_LIMIT = 0.8
+"""Qubits past this share of the longest chain's length are *excess*."""
+
+_EXCESS_COST = 1.5
+"""The extra cost of an excess qubit."""
+
+_MOVES_PER_EXCESS = 4
+"""The extra moves in a sweep for each of a chain's first two excess qubits."""
 
 _LONGEST_WEIGHT = 0.15
+"""The power of the longest chain's length in an embedding's :func:`cost`."""
 
 
 def cost(lengths: np.ndarray) -> float:
@@ -65,7 +105,7 @@ class Router:
 
     def __init__(self, task: Task) -> None:
         self.overlap = self.cost = self.work_limit = math.inf
-        self._task, self._wiring = task, Wiring(task)
+        self._task, self._state = task, RoutingState(task)
         self._best = np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
 
     @property
@@ -87,89 +127,106 @@ class Router:
     @property
     def work(self) -> int:
         """Roughly how many couplers have been looked at."""
-        return self._wiring.work
+        return self._state.work
 
     @property
     def stopped(self) -> bool:
         """Whether the time or the work allowed is used up."""
         return self.work > self.work_limit or not self._task.clock.left
 
-    def measure(self, chains: list[list[int]]) -> np.ndarray | None:
+    def estimate_lengths(self, chains: list[list[int]]) -> np.ndarray | None:
         """Start from `chains`, and return the lengths that they need if they may overlap."""
-        if not self.start(chains, _LOOSE):
+        if not self.start(chains, _FREE_OVERLAP):
             return None
-        for _ in range(_SETTLING_SWEEPS):
-            self._sweep(_LOOSE, _SETTLING_TEMPERATURE)
+        for _ in range(_ESTIMATE_SWEEPS):
+            self._sweep(_FREE_OVERLAP, _ESTIMATE_TEMPERATURE)
         self._record()
-        return self._wiring.lengths.copy()
+        return self._state.lengths.copy()
 
-    def start(self, chains: list[list[int]], pressure: float = _MOST_PRESSURE) -> bool:
+    def start(self, chains: list[list[int]], present_cost: float = _MOST_PRESENT_COST) -> bool:
         """Grow `chains` until neighbours touch, and return whether they could be."""
         self._task.clock.report("routing")
-        self._reset_prices(pressure, tolled=True)
-        if laid := self._wiring.lay(chains, np.argsort(-self._task.source.degrees, kind="stable")):
+        self._reset_costs(present_cost, in_lanes=True)
+        if connected := self._state.connect(
+            chains, np.argsort(-self._task.source.degrees, kind="stable")
+        ):
             self._record()
-        return laid
+        return connected
 
-    def negotiate(self, terms: Terms) -> bool:
-        """Let the chains bid for qubits, and return whether they end up apart."""
-        wiring, pressure, grudge = self._wiring, terms.pressure, terms.grudge / terms.slowness
-        self._reset_prices(pressure, tolled=True)
+    def negotiate(self, schedule: Schedule) -> bool:
+        """Reroute the chains as sharing gets dearer, and return whether they end up apart."""
+        state, present_cost, history_step = (
+            self._state,
+            schedule.present_cost,
+            schedule.history_step / schedule.slowness,
+        )
+        self._reset_costs(present_cost, in_lanes=True)
         least, stale = math.inf, 0
-        for _ in range(int(_MOST_SWEEPS * terms.slowness)):
-            self._sweep(pressure, terms.temperature + terms.heat * pressure, terms.idle)
+        for _ in range(int(_MOST_SWEEPS * schedule.slowness)):
+            self._sweep(
+                present_cost,
+                schedule.temperature + schedule.heating * present_cost,
+                schedule.idle_rate,
+            )
             if not (overlap := self._record()):
                 return True
-            self._task.clock.report(f"routing, {overlap:,} clashes left")
-            least, stale = (overlap, 0) if overlap < least else (least, stale + (pressure > 1))
+            self._task.clock.report(f"routing, {overlap:,} overlaps left")
+            least, stale = (overlap, 0) if overlap < least else (least, stale + (present_cost > 1))
             # Chains only grow as they part, so an attempt that is already too large is lost.
-            beaten = not self.overlap and cost(wiring.lengths) > 1.3 * self.cost
-            full = wiring.lengths.sum() > 1.1 * len(self._task.target) + 10
-            if self.stopped or beaten or full or stale > _PATIENCE * terms.slowness:
+            beaten = not self.overlap and cost(state.lengths) > 1.3 * self.cost
+            full = state.lengths.sum() > 1.1 * len(self._task.target) + 10
+            if self.stopped or beaten or full or stale > _PATIENCE * schedule.slowness:
                 break
-            wiring.market.base[:] += grudge * np.maximum(wiring.uses - 1, 0)
-            pressure = min(pressure * _PRESSURE_GROWTH ** (1 / terms.slowness), _MOST_PRESSURE)
-            grudge *= _GRUDGE_GROWTH ** (1 / terms.slowness)
+            state.target.qubit_costs[:] += history_step * np.maximum(state.uses - 1, 0)
+            present_cost = min(
+                present_cost * _PRESENT_GROWTH ** (1 / schedule.slowness), _MOST_PRESENT_COST
+            )
+            history_step *= _HISTORY_GROWTH ** (1 / schedule.slowness)
         return False
 
-    def polish(self) -> None:
+    def shorten(self) -> None:
         """Shorten the chains, which must not overlap, by annealing."""
-        self._reset_prices(_FORBIDDING, tolled=False)
-        for temperature in np.linspace(_POLISH_TEMPERATURE, 0, _POLISH_SWEEPS):
+        self._reset_costs(_NO_OVERLAP, in_lanes=False)
+        for temperature in np.linspace(_SHORTENING_TEMPERATURE, 0, _SHORTENING_SWEEPS):
             if self.stopped or self.perfect:
                 return
             self._task.clock.report(f"shortening chains, {self.qubits:,} qubits")
-            self._sweep(_FORBIDDING, temperature)
+            self._sweep(_NO_OVERLAP, temperature)
             self._record()
 
-    def _reset_prices(self, pressure: float, tolled: bool) -> None:
-        market = self._wiring.market
-        market.base[:] = 1
+    def _reset_costs(self, present_cost: float, in_lanes: bool) -> None:
+        target = self._state.target
+        target.qubit_costs[:] = 1
         if self._task.on_kings:
-            market.tolls[:] = self._task.chart.off_lane if tolled else 0
-        self._wiring.market = market._replace(pressure=float(pressure))
+            target.coupler_costs[:] = self._task.survey.off_lane if in_lanes else 0
+        self._state.target = target._replace(present_cost=float(present_cost))
 
-    def _sweep(self, pressure: float, temperature: float, idle: float = 1) -> None:
-        wiring, rng = self._wiring, self._task.rng
-        lengths = wiring.lengths
+    def _sweep(self, present_cost: float, temperature: float, idle_rate: float = 1) -> None:
+        state, rng = self._state, self._task.rng
+        lengths = state.lengths
         longest = int(lengths.max())
-        cap = max(min(round(_CAP * longest), longest - 1), 1)
-        evenness = _EVENNESS * len(lengths) / float(lengths.sum())
-        wiring.market = wiring.market._replace(
-            pressure=float(pressure), evenness=evenness, cap=cap, fine=_FINE
+        length_limit = max(min(round(_LENGTH_LIMIT * longest), longest - 1), 1)
+        length_weight = _LENGTH_WEIGHT * len(lengths) / float(lengths.sum())
+        state.target = state.target._replace(
+            present_cost=float(present_cost),
+            length_weight=length_weight,
+            length_limit=length_limit,
+            excess_cost=_EXCESS_COST,
         )
         moves = 1 + (_MOVES_PER_QUBIT * lengths).astype(np.int64)
-        moves += np.minimum(_MOVES_PER_FINE * np.maximum(lengths - cap, 0), 2 * _MOVES_PER_FINE)
-        if idle < 1:
-            clashes = np.add.reduceat(wiring.uses[wiring.qubits()] > 1, starts_of(lengths)[:-1])
-            moves = np.where(clashes, moves + clashes, rng.binomial(moves, idle))
-        wiring.move(rng.permutation(np.arange(len(moves)).repeat(moves)), temperature)
+        moves += np.minimum(
+            _MOVES_PER_EXCESS * np.maximum(lengths - length_limit, 0), 2 * _MOVES_PER_EXCESS
+        )
+        if idle_rate < 1:
+            overlaps = np.add.reduceat(state.uses[state.qubits()] > 1, starts_of(lengths)[:-1])
+            moves = np.where(overlaps, moves + overlaps, rng.binomial(moves, idle_rate))
+        state.move(rng.permutation(np.arange(len(moves)).repeat(moves)), temperature)
 
     def _record(self) -> int:
         """Keep the chains if they are the best so far, and return their overlap."""
-        wiring = self._wiring
-        overlap = int(wiring.lengths.sum() - np.count_nonzero(wiring.uses))
-        if (overlap, price := cost(wiring.lengths)) < (self.overlap, self.cost):
+        state = self._state
+        overlap = int(state.lengths.sum() - np.count_nonzero(state.uses))
+        if (overlap, price := cost(state.lengths)) < (self.overlap, self.cost):
             self.overlap, self.cost = overlap, price
-            self._best = wiring.qubits(), wiring.lengths.copy()
+            self._best = state.qubits(), state.lengths.copy()
         return overlap

@@ -6,42 +6,42 @@ import numpy as np
 
 from ringembed.core._graph import starts_of
 from ringembed.search._task import Task
-from ringembed.search.router._bounds import bearings
+from ringembed.search.router._bounds import coordinates
 from ringembed.search.router._forest import Forest, Source
-from ringembed.search.router._growth import WORK, Market, make_scratch
+from ringembed.search.router._growth import WORK, Target, make_scratch
 from ringembed.search.router._reroute import reroute
 
 _WORK_AT_ONCE = 2_000_000
-"""The work between two looks at the clock: some hundredths of a second."""
+"""The work between two looks at the clock, so that it is read every few hundredths of a second."""
 
 
-class Wiring:
+class RoutingState:
     """A chain for each variable.
 
     Attributes:
-        market: What chains cost. The router sets it between moves.
+        target: The qubits and their costs. The router sets it between moves.
     """
 
     def __init__(self, task: Task) -> None:
         source, target = task.source, task.target
-        self._target, self._clock = target, task.clock
+        self._graph, self._clock = target, task.clock
         starts, neighbours, edges = source.adjacency
         pairs = np.argsort(edges, kind="stable").reshape(-1, 2)
-        mates = np.empty_like(edges)
-        mates[pairs] = pairs[:, ::-1]
-        self._source = Source(starts, neighbours, mates, np.arange(len(source) + 1))
+        reverse = np.empty_like(edges)
+        reverse[pairs] = pairs[:, ::-1]
+        self._source = Source(starts, neighbours, reverse, np.arange(len(source) + 1))
         self._owners = np.arange(len(source)).repeat(source.degrees)
         starts, neighbours, _ = target.adjacency
-        tolls = np.zeros(len(neighbours), dtype=np.float32)
-        self.market = Market(
+        coupler_costs = np.zeros(len(neighbours), dtype=np.float32)
+        self.target = Target(
             len(target),
             starts,
             neighbours,
-            bearings(task.chart.landmarks),
-            tolls,
+            coordinates(task.survey.landmarks),
+            coupler_costs,
             np.ones(len(target)),
         )
-        self._scratch = make_scratch(self._source, self.market, int(task.rng.integers(2**63)))
+        self._scratch = make_scratch(self._source, self.target, int(task.rng.integers(2**63)))
 
     @property
     def lengths(self) -> np.ndarray:
@@ -62,7 +62,7 @@ class Wiring:
         """Return the qubits of all chains in a row."""
         return self._forest.qubits[self._nodes()]
 
-    def lay(self, chains: list[list[int]], order: np.ndarray) -> bool:
+    def connect(self, chains: list[list[int]], order: np.ndarray) -> bool:
         """Start from connected `chains`, and grow them in `order` until neighbours touch.
 
         Returns:
@@ -71,27 +71,27 @@ class Wiring:
         lengths = np.array([len(each) for each in chains], dtype=np.int64)
         trees = [self._tree(each) if len(each) > 1 else ([*each], [-1]) for each in chains]
         qubits, parents = (np.fromiter(chain(*rows), np.int64) for rows in zip(*trees, strict=True))
-        self._source = self._source._replace(rooms=starts_of(lengths))
-        parents += self._source.rooms[:-1].repeat(lengths)
-        uses = np.bincount(qubits, minlength=len(self._target))
+        self._source = self._source._replace(offsets=starts_of(lengths))
+        parents += self._source.offsets[:-1].repeat(lengths)
+        uses = np.bincount(qubits, minlength=len(self._graph))
         self._forest = Forest(lengths, qubits, parents, np.full_like(self._owners, -1), uses)
 
         room = 2 * lengths + 4 * np.diff(self._source.starts) + 16
         while self._clock.left:
-            self._rehouse(room)
+            self._reallocate(room)
             self.move(order, np.inf)
-            order = np.unique(self._owners[self._forest.anchors < 0])
-            if not len(order) or room[order].min() > len(self._target):
+            order = np.unique(self._owners[self._forest.terminals < 0])
+            if not len(order) or room[order].min() > len(self._graph):
                 return not len(order)
-            room = np.diff(self._source.rooms)
+            room = np.diff(self._source.offsets)
             room[order] *= 4
         return False
 
     def move(self, order: np.ndarray, temperature: float) -> None:
         """Reroute the variables in `order`, or as many of them as there is time for."""
-        if (3 * self.lengths > 2 * np.diff(self._source.rooms)).any():
-            self._rehouse(np.maximum(np.diff(self._source.rooms), 3 * self.lengths))
-        state = self._source, self.market, self._forest, self._backup, self._scratch
+        if (3 * self.lengths > 2 * np.diff(self._source.offsets)).any():
+            self._reallocate(np.maximum(np.diff(self._source.offsets), 3 * self.lengths))
+        state = self._source, self.target, self._forest, self._backup, self._scratch
         while len(order) and self._clock.left:
             order = order[reroute(*state, order, float(temperature), self.work + _WORK_AT_ONCE) :]
 
@@ -99,27 +99,27 @@ class Wiring:
         """Return a chain in an order that puts each qubit after its parent, and their parents."""
         ordered, parents, waiting = qubits[:1], [-1], set(qubits[1:])
         for k, qubit in enumerate(ordered):
-            children = [q for q in self._target.neighbours_of(qubit) if q in waiting]
+            children = [q for q in self._graph.neighbours_of(qubit) if q in waiting]
             waiting.difference_update(children)
             ordered += children
             parents += [k] * len(children)
         return ordered, parents
 
     def _nodes(self) -> np.ndarray:
-        gaps = self._source.rooms[:-1] - starts_of(self.lengths)[:-1]
+        gaps = self._source.offsets[:-1] - starts_of(self.lengths)[:-1]
         return np.arange(self.lengths.sum()) + gaps.repeat(self.lengths)
 
-    def _rehouse(self, room: np.ndarray) -> None:
+    def _reallocate(self, room: np.ndarray) -> None:
         """Give each variable `room` for that many nodes."""
-        old, nodes, rooms = self._forest, self._nodes(), starts_of(room)
-        shifts = (rooms - self._source.rooms)[:-1]
+        old, nodes, offsets = self._forest, self._nodes(), starts_of(room)
+        shifts = (offsets - self._source.offsets)[:-1]
         moved = shifts.repeat(old.lengths)
-        qubits, parents, marks = np.zeros((3, rooms[-1]), dtype=np.int64)
+        qubits, parents, marks = np.zeros((3, offsets[-1]), dtype=np.int64)
         qubits[nodes + moved] = old.qubits[nodes]
         parents[nodes + moved] = old.parents[nodes] + moved
-        parents[rooms[:-1]] = -1
-        anchors = np.where(old.anchors < 0, -1, old.anchors + shifts[self._owners])
-        self._source = self._source._replace(rooms=rooms)
+        parents[offsets[:-1]] = -1
+        terminals = np.where(old.terminals < 0, -1, old.terminals + shifts[self._owners])
+        self._source = self._source._replace(offsets=offsets)
         self._scratch = self._scratch._replace(marks=marks)
-        self._forest = old._replace(qubits=qubits, parents=parents, anchors=anchors)
+        self._forest = old._replace(qubits=qubits, parents=parents, terminals=terminals)
         self._backup = Forest(*map(np.copy, self._forest))

@@ -1,0 +1,51 @@
+"""What the search learns about a target before it looks at any source."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ringembed.search._drawing import draw
+from ringembed.search._landmarks import landmark_distances
+from ringembed.search.native import _kings
+from ringembed.targets._indexed import IndexedGraph
+
+_PLANAR_DENSITY = 1.5
+"""Nodes for each squared step of diameter, below which a graph counts as nearly planar.
+
+A heuristic threshold. A King's graph has 1 and a square grid 1/4, while Pegasus has over 10.
+"""
+
+
+class Survey:
+    """The facts about a target that depend on no source and no seed.
+
+    Attributes:
+        largest_component: The qubits of the largest connected component.
+        landmarks: Each qubit's distances from the landmarks of its component.
+    """
+
+    def __init__(self, graph: IndexedGraph) -> None:
+        self.graph, components = graph, graph.components
+        self.largest_component = np.flatnonzero(components == np.bincount(components).argmax())
+        self.landmarks = landmark_distances(graph, np.random.default_rng(0))
+
+    @property
+    def is_nearly_planar(self) -> bool:
+        """Whether there are so few qubits for the diameter that chains can hardly cross."""
+        return bool(len(self.largest_component) < _PLANAR_DENSITY * self.landmarks.max() ** 2)
+
+    @cached_property
+    def off_lane(self) -> np.ndarray:
+        """For a King's graph, which entries of the adjacency lists leave their lane."""
+        return _kings.off_lane(self.graph)
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        """Where each qubit of the largest component lies in a drawing."""
+        return draw(self.graph, self.landmarks, np.random.default_rng(0))[self.largest_component]
+
+
+@lru_cache(maxsize=2)
+def survey_of(target: IndexedGraph) -> Survey:
+    """Return the survey of `target`. People embed on one chip again and again, so it is kept."""
+    return Survey(target)
