@@ -8,11 +8,16 @@ _QUIET_SECONDS = 1.0
 
 
 class Clock:
-    """Counts down from `timeout` seconds. If `shown`, a search that lasts says what it is doing."""
+    """Counts down from `timeout` seconds. If `shown`, a search that lasts says what it is doing.
+
+    Attributes:
+        topic: What each report starts with.
+    """
 
     def __init__(self, timeout: float, shown: bool = False) -> None:
         self._started, self._timeout, self._shown = time.monotonic(), timeout, shown
         self._line: Any = None
+        self.topic = ""
 
     def __enter__(self) -> Self:
         return self
@@ -35,7 +40,7 @@ class Clock:
         """Say what the search is `doing`; at once, if this is the `last` chance to."""
         if not self._shown or (self.elapsed < _QUIET_SECONDS and not last):
             return
-        text = f"embedding, {self.elapsed:.0f} s: {doing}"
+        text = f"embedding, {self.elapsed:.0f} s: {self.topic}{doing}"
         if self._line is None:
             from tqdm import tqdm
 

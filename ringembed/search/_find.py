@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import minorminer
 import networkx as nx
@@ -11,12 +11,14 @@ import numpy as np
 from ringembed.core import _checks
 from ringembed.search._clock import Clock
 from ringembed.search._obstacles import obstacle
-from ringembed.search._strategy import Outcome, search
+from ringembed.search._strategy import DEFAULT_TRIES, Outcome, search
 from ringembed.search._survey import survey_of
 from ringembed.search._task import Task
 from ringembed.targets._indexed import IndexedGraph, pairs
 from ringembed.targets._names import Edge
 from ringembed.targets._recognition import recognise
+
+Graph: TypeAlias = nx.Graph | Iterable[Edge]
 
 LONGEST_TIMEOUT = 1e9
 """Thirty years. minorminer's clock overflows at ten times this, and it then gives up at once."""
@@ -25,19 +27,16 @@ _MINORMINER = inspect.signature(minorminer.find_embedding, follow_wrapped=False)
 _CONSTRAINTS = ("fixed_chains", "initial_chains", "restrict_chains", "suspend_chains")
 """The parameters that only minorminer can honour."""
 
-DEFAULT_TIMEOUT = 1000
+_DEFAULT_TIMEOUT = 1000
 """Seconds for a whole search, as in minorminer."""
-
-DEFAULT_TRIES = 10
-"""The most placements to route, as many as minorminer's restarts."""
 
 _LAST_RESORT_SECONDS = 10
 """What minorminer gets if the caller set no timeout: a choice of how long a failure may take."""
 
 
 def find_embedding(
-    S: nx.Graph | Iterable[Edge],
-    T: nx.Graph | Iterable[Edge],
+    S: Graph,
+    T: Graph,
     *,
     progress: bool = False,
     **parameters: Any,
@@ -74,12 +73,9 @@ def find_embedding(
     arguments.apply_defaults()
     options = dict(list(arguments.arguments.items())[2:])
     persistent = parameters.get("timeout") is not None
-    timeout = float(options["timeout"]) if persistent else DEFAULT_TIMEOUT
-    if not timeout >= 0:
-        raise ValueError(f"timeout must be zero or more seconds, not {timeout}")
 
-    with Clock(min(timeout, LONGEST_TIMEOUT), progress) as clock:
-        S, T = (graph if isinstance(graph, nx.Graph) else pairs(graph) for graph in (S, T))
+    with Clock(seconds_allowed(parameters.get("timeout")), progress) as clock:
+        S, T = readable(S), readable(T)
         source, target = IndexedGraph(S), IndexedGraph(T)
 
         def last_resort(seconds: float) -> Any:
@@ -102,6 +98,24 @@ def find_embedding(
     return (embedding, outcome.valid) if options["return_overlap"] else embedding
 
 
+def readable(graph: Graph) -> nx.Graph | list[Edge]:
+    """Return `graph` in a form that can be read more than once."""
+    return graph if isinstance(graph, nx.Graph) else pairs(graph)
+
+
+def seconds_allowed(timeout: float | None) -> float:
+    """Return the seconds that a caller's `timeout` gives a search."""
+    seconds = _DEFAULT_TIMEOUT if timeout is None else float(timeout)
+    if not seconds >= 0:
+        raise ValueError(f"timeout must be zero or more seconds, not {seconds}")
+    return min(seconds, LONGEST_TIMEOUT)
+
+
+def generator(random_seed: int | None) -> np.random.Generator:
+    """Return the random numbers for a caller's seed, which may be any integer."""
+    return np.random.default_rng(None if random_seed is None else int(random_seed) % 2**64)
+
+
 def _search(
     source: IndexedGraph,
     target: IndexedGraph,
@@ -116,8 +130,7 @@ def _search(
     if impossible and not (options["return_overlap"] and len(source) <= len(target)):
         return Outcome([], valid=False, hopeless=not (options["return_overlap"] and len(target)))
 
-    seed = options["random_seed"]
-    rng = np.random.default_rng(None if seed is None else int(seed) % 2**64)
+    rng = generator(options["random_seed"])
     task = Task(source, survey_of(target), recognise(given, target), rng, clock)
     tries = DEFAULT_TRIES if options["tries"] is None else options["tries"]
     tries = _checks.integer("tries", tries, 0)

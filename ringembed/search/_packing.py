@@ -1,18 +1,14 @@
 """Many disjoint embeddings on one target: copies of one source, or different sources."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import TypeAlias
-
-import networkx as nx
-import numpy as np
+from collections.abc import Hashable, Sequence
 
 from ringembed.core import _checks
 from ringembed.search._clock import Clock
-from ringembed.search._find import LONGEST_TIMEOUT, find_embedding
-from ringembed.targets._indexed import pairs
-from ringembed.targets._names import Edge
+from ringembed.search._find import Graph, find_embedding, generator, readable, seconds_allowed
+from ringembed.search.packing._packer import Packer
+from ringembed.targets._indexed import IndexedGraph
+from ringembed.targets._recognition import recognise
 
-Graph: TypeAlias = nx.Graph | Iterable[Edge]
 Embedding = dict[Hashable, list[Hashable]]
 
 
@@ -25,13 +21,40 @@ def find_embeddings(
     timeout: float | None = None,
     progress: bool = False,
 ) -> list[Embedding]:
-    """Find disjoint minor embeddings of `S` in `T`: as many as fit, or at most `max_num_emb`."""
-    source, target = _graph(S), _graph(T)
+    """Find minor embeddings of `S` in `T` that share no qubit, with chains about as short as one's.
+
+    It also serves as the ``embedder`` of Ocean's ``ParallelEmbeddingComposite``, with
+    ``one_to_iterable=True``.
+
+    Args:
+        S: The source, as a networkx graph or an edge list in which a loop declares a lone node.
+        T: The target, likewise.
+        max_num_emb: The most embeddings wanted; by default as many as the search can fit. With the
+            same seed, a limit changes their number only by capping it.
+        random_seed: Fixes the result, unless the timeout cuts the search short.
+        timeout: The seconds after which to return those found so far; by default 1000.
+        progress: Show on standard error what a search that lasts is doing.
+
+    Returns:
+        For each embedding, the list of qubits for each node of `S`. There is at least one if
+        :func:`find_embedding` finds one. An empty `S` gets `max_num_emb` empty ones, or one.
+
+    Raises:
+        TypeError: `max_num_emb` is not an integer.
+        ValueError: It or the timeout is negative, or an edge is not a pair.
+
+    Examples:
+        >>> import networkx as nx
+        >>> from ringembed import find_embeddings, kings_graph
+        >>> len(find_embeddings(nx.complete_graph(5), kings_graph(16), max_num_emb=3))
+        3
+    """
+    S, T = readable(S), readable(T)
     if max_num_emb is None:
-        max_num_emb = len(target) // len(source) if len(source) else 1
-    sources = [source] * _checks.integer("max_num_emb", max_num_emb, 0)
-    found = pack(sources, target, random_seed=random_seed, timeout=timeout, progress=progress)
-    return [embedding for embedding in found if embedding is not None]
+        count = 2 * len(T) if len(S) else 1  # Even an edge list has no more qubits than this.
+    else:
+        count = _checks.integer("max_num_emb", max_num_emb, 0)
+    return _pack([S], [count], T, random_seed, timeout, progress)[0]
 
 
 def pack(
@@ -42,23 +65,50 @@ def pack(
     timeout: float | None = None,
     progress: bool = False,
 ) -> list[Embedding | None]:
-    """Return disjoint embeddings of as many of `sources` as fit, and None for each of the rest."""
-    free, rng = _graph(T), np.random.default_rng(random_seed)
-    found: list[Embedding | None] = []
-    failed = set()
-    with Clock(LONGEST_TIMEOUT if timeout is None else timeout, progress) as clock:
-        for given in sources:
-            if id(given) in failed or not clock.left:
-                found.append(None)
-                continue
-            source, tries = _graph(given), 0 if any(found) else 10
-            chains = find_embedding(source, free, random_seed=rng.integers(2**31), tries=tries)
-            found.append(chains if len(chains) == len(source) else None)
-            free.remove_nodes_from(q for chain in chains.values() for q in chain)
-            if found[-1] is None:
-                failed.add(id(given))
+    """Return disjoint embeddings of as many of `sources` as fit, and None for each of the rest.
+
+    Large sources go first. At least one is placed if any fits alone. The other arguments are those
+    of :func:`find_embeddings`.
+    """
+    graphs = [readable(source) for source in sources]
+    found = _pack(graphs, [1] * len(graphs), readable(T), random_seed, timeout, progress)
+    return [each[0] if each else None for each in found]
+
+
+def _pack(
+    graphs: list[Graph],
+    counts: list[int],
+    T: Graph,
+    seed: int | None,
+    timeout: float | None,
+    progress: bool,
+) -> list[list[Embedding]]:
+    """Return disjoint embeddings: for each of `graphs`, up to its one of `counts`."""
+    rng = generator(seed)
+    with Clock(seconds_allowed(timeout), progress) as clock:
+        sources, target = [IndexedGraph(graph) for graph in graphs], IndexedGraph(T)
+        found: list[list[Embedding]] = [
+            [] if len(source) else [{} for _ in range(count)]
+            for source, count in zip(sources, counts, strict=True)
+        ]
+        wanted = [
+            k for k, source in enumerate(sources) if counts[k] and 0 < len(source) <= len(target)
+        ]
+        if not wanted:
+            return found
+        packer = Packer(target, recognise(T, target), rng, clock)
+        packed = packer.fill([sources[k] for k in wanted], [counts[k] for k in wanted])
+        for k, copies in zip(wanted, packed, strict=True):
+            for chains in copies:
+                labelled = ([target.labels[q] for q in chain] for chain in chains)
+                found[k].append(dict(zip(sources[k].labels, labelled, strict=True)))
+
+    # As a last resort, one source gets the whole target and minorminer's help.
+    for k in () if any(packed) else {sources[k]: k for k in reversed(wanted)}.values():
+        left = None if timeout is None else clock.left
+        if chains := find_embedding(
+            graphs[k], T, random_seed=seed, timeout=left, progress=progress
+        ):
+            found[k].append(chains)
+            break
     return found
-
-
-def _graph(given: Graph) -> nx.Graph:
-    return nx.Graph(given if isinstance(given, nx.Graph) else pairs(given))

@@ -8,13 +8,15 @@ import numpy as np
 from ringembed.search._obstacles import least_lengths
 from ringembed.search._task import Task
 from ringembed.search.placement._placement import Placement
-from ringembed.search.router._router import Router, Schedule
+from ringembed.search.router._router import Router, Schedule, cost
+from ringembed.targets._indexed import IndexedGraph
 
 
 class _Plan(NamedTuple):
     fill: float  # The share of their window that chains take while they may overlap.
     first: Schedule  # For the negotiation that follows a placement.
     again: Schedule  # For valid chains, which may end up shorter if they overlap and part again.
+    repair: Schedule  # For an embedding that has lost some of its qubits.
 
 
 # The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
@@ -23,6 +25,7 @@ _CROSSING = _Plan(
     fill=0.7,
     first=Schedule(present_cost=0.2, history_step=0.07, temperature=0.8, heating=0.2),
     again=Schedule(present_cost=0.5, history_step=0.07, temperature=1.0, heating=0.3),
+    repair=Schedule(present_cost=1, history_step=0.15, temperature=0.5, heating=0.1),
 )
 """Where chains cross freely, they are best left to overlap and part slowly."""
 
@@ -30,6 +33,7 @@ _PLANAR = _Plan(
     fill=0.27,
     first=Schedule(present_cost=5, history_step=0.3, temperature=0.5, idle_rate=0.2),
     again=Schedule(present_cost=1.5, history_step=0.15, temperature=0.6),
+    repair=Schedule(present_cost=5, history_step=0.3, temperature=0.5, idle_rate=0.2),
 )
 """On a nearly planar target, overlapping chains tangle for good, so they are kept apart."""
 
@@ -56,6 +60,18 @@ _RENEGOTIATION_WORK = 100
 
 _MOST_RENEGOTIATION_WORK = 15_000_000
 """It also stops past this work, whatever the size: some tenths of a second."""
+
+_REPAIR_ROUNDS = 3
+"""The most times that one of many copies is shortened. By trial on benchmarks/packing.py."""
+
+_REPAIR_SWEEPS = 10
+"""The sweeps for each of those times, from the same trials."""
+
+
+def likely_lengths(source: IndexedGraph, target: IndexedGraph) -> np.ndarray:
+    """Return a first guess at the length of each chain, from the degrees alone."""
+    widest = max(int(target.degrees.max()), 1)
+    return least_lengths(source.degrees, widest) + source.degrees / widest
 
 
 class Routing:
@@ -96,13 +112,34 @@ class Routing:
                 break
             router.shorten()
 
+    def repair(self, chains: list[list[int]]) -> bool:
+        """Complete `chains`, which may be broken or empty, and return whether that worked."""
+        task, router, schedule = self._task, self._router, self._plan.repair
+        usable = set(task.survey.largest_component.tolist())
+        chains = [[q for q in chain if q in usable] for chain in chains]
+        for v, chain in enumerate(chains):
+            if not chain:  # It starts on top of a neighbour.
+                around = [q for u in task.source.neighbours_of(v) for q in chains[u]] or [*usable]
+                chain.append(around[task.rng.integers(len(around))])
+        if not router.start(chains, schedule.present_cost):
+            return False
+        return not router.overlap or router.negotiate(schedule)
+
+    def improve_to(self, goal: float) -> None:
+        """Shorten valid chains with less effort than `improve`, and stop once they cost `goal`."""
+        router = self._router
+        router.shorten(_REPAIR_SWEEPS)
+        for _ in range(_REPAIR_ROUNDS - 1):
+            if cost(router.lengths) <= goal or not router.negotiate(self._plan.repair):
+                break
+            router.shorten(_REPAIR_SWEEPS)
+
     def _attempt(self, tightness: float, effort: float) -> bool:
         task, router, placement = self._task, self._router, self._placement
         if len(task.source) > len(task.survey.largest_component):
             return False
         fill, schedule = self._plan.fill * tightness, self._plan.first._replace(slowness=effort)
-        degrees, widest = task.source.degrees, max(int(task.target.degrees.max()), 1)
-        areas = self._areas(least_lengths(degrees, widest) + degrees / widest, fill)
+        areas = self._areas(likely_lengths(task.source, task.target), fill)
         placement.redraw(areas, effort**2)
         for _ in range(_MOST_RESIZINGS):
             if (lengths := router.estimate_lengths(placement.roots(areas))) is None:

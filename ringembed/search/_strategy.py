@@ -8,6 +8,9 @@ from ringembed.search.native._complete import on_biclique, on_clique
 from ringembed.search.native._subgraph import subgraph
 from ringembed.search.router._router import Router, Schedule
 
+DEFAULT_TRIES = 10
+"""The most placements to route, as many as minorminer's restarts."""
+
 # The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
 
 _DENSE_DEGREE = 12

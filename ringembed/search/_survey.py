@@ -20,16 +20,21 @@ class Survey:
     """The facts about a target that depend on no source and no seed.
 
     Attributes:
-        largest_component: The qubits of the largest connected component.
         landmarks: Each qubit's distances from the landmarks of its component.
+        qubit_costs: What each qubit costs a chain.
     """
 
     def __init__(self, graph: IndexedGraph) -> None:
-        self.graph, components = graph, graph.components
-        self.largest_component = np.flatnonzero(components == np.bincount(components).argmax())
+        self.graph, self.qubit_costs = graph, np.ones(len(graph))
         self.landmarks = landmark_distances(graph, np.random.default_rng(0))
 
-    @property
+    @cached_property
+    def largest_component(self) -> np.ndarray:
+        """The qubits of the largest connected component."""
+        components = self.graph.components
+        return np.flatnonzero(components == np.bincount(components).argmax())
+
+    @cached_property
     def is_nearly_planar(self) -> bool:
         """Whether there are so few qubits for the diameter that chains can hardly cross."""
         return bool(len(self.largest_component) < _PLANAR_DENSITY * self.landmarks.max() ** 2)
@@ -41,8 +46,8 @@ class Survey:
 
     @cached_property
     def points(self) -> np.ndarray:
-        """Where each qubit of the largest component lies in a drawing."""
-        return draw(self.graph, self.landmarks, np.random.default_rng(0))[self.largest_component]
+        """Where each qubit lies in a drawing."""
+        return draw(self.graph, self.landmarks, np.random.default_rng(0))
 
 
 @lru_cache(maxsize=2)

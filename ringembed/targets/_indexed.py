@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ringembed.core._graph import Adjacency, adjacency
+from ringembed.core._graph import Adjacency, adjacency, runs
 from ringembed.targets._names import Edge
 
 
@@ -31,10 +31,7 @@ class IndexedGraph:
             ends = list(chain.from_iterable(pairs(graph)))
             self._label(dict.fromkeys(ends))
             u, v = self.indices(ends).reshape(-1, 2).T
-        keys = np.sort(self._keys(u, v)[u != v])
-        self._edge_keys = keys[np.diff(keys, prepend=-1) > 0]
-        self.edges = np.array(np.divmod(self._edge_keys, max(len(self), 1)))
-        self.degrees = np.bincount(self.edges.ravel(), minlength=len(self))
+        self._join(u, v)
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -50,15 +47,32 @@ class IndexedGraph:
         self.labels = list(labels)
         self.index = {label: i for i, label in enumerate(self.labels)}
 
+    def _join(self, u: np.ndarray, v: np.ndarray) -> None:
+        keys = np.sort(self._keys(u, v)[u != v])
+        self._edge_keys = keys[np.diff(keys, prepend=-1) > 0]
+        self.edges = np.array(np.divmod(self._edge_keys, max(len(self), 1)))
+        self.degrees = np.bincount(self.edges.ravel(), minlength=len(self))
+
     def _keys(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
         return np.minimum(u, v) * len(self) + np.maximum(u, v)
 
     def has_edges(self, u: np.ndarray, v: np.ndarray) -> np.ndarray:
         """Return whether each ``u[k]`` is joined to ``v[k]``. The index -1 is joined to nothing."""
         keys = self._keys(u, v)
-        return (
-            np.append(self._edge_keys, -len(self) - 2)[self._edge_keys.searchsorted(keys)] == keys
-        )
+        if not len(self._edge_keys):
+            return np.zeros(keys.shape, dtype=bool)
+        return self._edge_keys.take(self._edge_keys.searchsorted(keys), mode="clip") == keys
+
+    def induced(self, nodes: np.ndarray) -> "IndexedGraph":
+        """Return the subgraph on `nodes`, which must be sorted, under the same labels."""
+        starts, neighbours, _ = self.adjacency
+        entries, degrees = runs(starts, nodes)
+        u, v = np.arange(len(nodes)).repeat(degrees), nodes.searchsorted(neighbours[entries])
+        kept = (u < v) & (nodes.take(v, mode="clip") == neighbours[entries])
+        graph = object.__new__(IndexedGraph)
+        graph._label(self.labels[node] for node in nodes.tolist())
+        graph._join(u[kept], v[kept])
+        return graph
 
     def indices(self, labels: Iterable[Hashable]) -> np.ndarray:
         """Return the index of each of `labels`, or -1 for one that is not in the graph."""

@@ -13,6 +13,9 @@ from ringembed.targets._topologies import FAMILIES, Topology, smallest_size
 _DEGREES = {"chimera": range(7), "pegasus": range(7, 16), "zephyr": range(16, 21)}
 """The highest degrees that mark each family. Without defects they are 6, 15 and 20."""
 
+_MOST_SPARSITY = 100
+"""A layout with this many times the target's qubits is not believed, lest it use up the memory."""
+
 
 class Layout(NamedTuple):
     """A target's family and shape, under the names that dwave-graphs gives them.
@@ -40,6 +43,12 @@ def recognise(given: Any, target: IndexedGraph) -> Layout | None:
         if steps.size and steps.max() == 1 and steps.min(axis=1).any():
             return Layout("kings", *(cells.max(axis=0) + 1).tolist())
     return None
+
+
+def is_plausible(layout: Layout, target: IndexedGraph) -> bool:
+    """Return whether `target` has enough qubits to be a chip of this `layout`."""
+    per_cell = 1 if layout.family == "kings" else layout.tile
+    return layout.rows * layout.columns * per_cell <= _MOST_SPARSITY * len(target)
 
 
 def is_cell(label: Hashable) -> bool:

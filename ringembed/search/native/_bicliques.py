@@ -8,7 +8,7 @@ import numpy as np
 from ringembed.search._task import Task
 from ringembed.targets._geometry import Wires, wires_of
 from ringembed.targets._indexed import IndexedGraph
-from ringembed.targets._recognition import Layout
+from ringembed.targets._recognition import Layout, is_plausible
 
 _RECTANGLES = 100
 """The best of so many rectangles is taken. A heuristic bound on the work."""
@@ -22,8 +22,8 @@ def biclique(left: int, right: int, task: Task, layout: Layout) -> list[list[int
 
     The coupler at a crossing may be dead.
     """
-    if layout.rows * layout.columns * layout.tile > 100 * len(task.target):
-        return None  # The target is not what it claims to be.
+    if not is_plausible(layout, task.target):
+        return None
     wires = wires_of(task.target, layout)
     if not len(wires.qubits):
         return None

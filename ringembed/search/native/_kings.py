@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from ringembed.targets._indexed import IndexedGraph
-from ringembed.targets._recognition import Layout, is_cell
+from ringembed.targets._recognition import Layout, is_cell, is_plausible
 
 
 def clique(
@@ -49,9 +49,9 @@ def _intact_square(
     side: int, target: IndexedGraph, layout: Layout, rng: np.random.Generator
 ) -> np.ndarray | None:
     """Return the qubits of a square that has all its couplers."""
-    shape = layout.rows, layout.columns
-    if shape[0] * shape[1] > 100 * len(target):
+    if not is_plausible(layout, target):
         return None
+    shape = layout.rows, layout.columns
     grid = target.indices(np.ndindex(shape)).reshape(shape)
     # A square is free of defects if each 2 x 2 block in it is a K4.
     corners = [grid[:-1, :-1], grid[:-1, 1:], grid[1:, :-1], grid[1:, 1:]]

@@ -13,6 +13,7 @@ import numpy as np
 from ringembed.core._jit import helper, jit, pointers
 from ringembed.search._random import below, uniform
 from ringembed.search._task import Task
+from ringembed.targets._indexed import IndexedGraph
 
 # The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
 
@@ -21,6 +22,9 @@ _MOST_STEPS = 3_000_000
 
 _STEPS_PER_DEPTH = 100
 """The further steps allowed for each variable in the largest partial assignment so far."""
+
+_MOST_WASTED = 100_000
+"""The steps without a success after which the search for one more of many subgraphs ends."""
 
 _PATIENCE = 30
 """Dead ends in a row, with no new depth reached, after which the search starts afresh."""
@@ -56,36 +60,99 @@ def subgraph(task: Task) -> list[list[int]] | None:
     if (degrees > np.sort(target.degrees)[-len(source) :]).any():
         return None
 
-    # Start from the middle of the largest component, where the rest of it can fit round.
-    reach = task.source_landmarks.max(axis=1)
-    roots = np.lexsort((-source.degrees, reach, -np.bincount(source.components)[source.components]))
-    eccentricity = task.survey.landmarks.max(axis=1)[task.survey.largest_component]
-    origins = task.survey.largest_component[
-        eccentricity <= max(2 * eccentricity.min() - reach[roots[0]], eccentricity.min() + 1)
-    ]
+    # Start far enough from the target's edge for the rest of the source to fit round.
+    search = _search_for(task)
+    reach = task.source_landmarks[search.roots[0]].max()
+    qubits = task.survey.largest_component
+    eccentricities = task.survey.landmarks.max(axis=1)[qubits]
+    least = eccentricities.min()
+    origins = qubits[eccentricities <= max(2 * least - reach, least + 1)]
 
-    variables, qubits = (
-        _Lists(*graph.adjacency[:2], np.full(len(graph), -1), graph.degrees.copy())
-        for graph in (source, target)
-    )
-    stack, frontier, choices = np.empty((3, len(source)), dtype=np.int64)
-    contacts, options = np.zeros((2, len(target)), dtype=np.int64)
-    state = rng.integers(2**63, size=1)
-    search = _Search(
-        len(source), roots, len(target), stack, frontier, choices, contacts, options, state
-    )
+    lists = _lists(source), _lists(target)
     # The denser the source, the more the router would cost, and the more a subgraph saves.
     allowed = min(degrees.sum() * degrees.mean() ** 2 / 4, _MOST_STEPS)
     steps = deepest = 0
     while steps <= allowed + _STEPS_PER_DEPTH * deepest and task.clock.left:
         task.clock.report("looking for a subgraph")
-        choices[:] = _OUTSIDE
         origin, crowding = origins[rng.integers(len(origins))], rng.choice((-1.0, 1.0))
-        taken, depth = _descend(variables, qubits, search, origin, crowding)
+        search.choices[:] = _OUTSIDE
+        taken, depth = _descend(*lists, search, origin, crowding)
         if depth == len(source):
-            return variables.partners[:, None].tolist()
+            return lists[0].partners[:, None].tolist()
         steps, deepest = steps + taken, max(deepest, depth)
     return None
+
+
+class Subgraphs:
+    """Disjoint subgraphs like a connected source, each grown from the next of some `origins`."""
+
+    def __init__(self, task: Task, origins: np.ndarray) -> None:
+        self._task, self._origins, self._search = task, origins, _search_for(task)
+        self._wasted = 0  # The steps since the last success.
+
+    def find(self, count: int, free: np.ndarray, free_degrees: np.ndarray) -> np.ndarray:
+        """Return rows of qubits for up to `count` more, among those that are `free`."""
+        task, size = self._task, len(self._task.source)
+        variables = _lists(task.source)
+        # A qubit that is taken looks as if the first variable were on it.
+        qubits = _Lists(*task.target.adjacency[:2], -free.astype(np.int64), free_degrees.copy())
+        rows, found = np.empty((min(count, len(free) // size), size), dtype=np.int64), 0
+        while (
+            found < len(rows)
+            and len(self._origins)
+            and self._wasted < _MOST_WASTED
+            and task.clock.left
+        ):
+            task.clock.report("looking for subgraphs")
+            used, new, self._wasted = _descend_from_each(
+                variables, qubits, self._search, self._origins, rows[found:], self._wasted
+            )
+            self._origins, found = self._origins[used:], found + new
+        return rows[:found]
+
+
+def _lists(graph: IndexedGraph) -> _Lists:
+    return _Lists(*graph.adjacency[:2], np.full(len(graph), -1), graph.degrees.copy())
+
+
+def _search_for(task: Task) -> _Search:
+    """Return working space for a search that starts from the middle of the largest component."""
+    source, num_qubits = task.source, len(task.target)
+    reach = task.source_landmarks.max(axis=1)
+    roots = np.lexsort((-source.degrees, reach, -np.bincount(source.components)[source.components]))
+    stack, frontier, choices = np.empty((3, len(source)), dtype=np.int64)
+    contacts, options = np.zeros((2, num_qubits), dtype=np.int64)
+    state = task.rng.integers(2**63, size=1)
+    return _Search(
+        len(source), roots, num_qubits, stack, frontier, choices, contacts, options, state
+    )
+
+
+@jit
+def _descend_from_each(
+    variables: _Lists,
+    qubits: _Lists,
+    search: _Search,
+    origins: np.ndarray,
+    rows: np.ndarray,
+    wasted: int,
+) -> tuple[int, int, int]:
+    """Fill some `rows`. Return the origins used, the rows filled, and the steps wasted since."""
+    used = found = steps = 0
+    while used < len(origins) and found < len(rows) and steps + wasted < _MOST_WASTED:
+        used += 1
+        if qubits.partners[origins[used - 1]] >= 0:
+            continue
+        for v in range(search.size):
+            variables.partners[v], search.choices[v] = -1, _OUTSIDE
+            variables.free_degrees[v] = variables.starts[v + 1] - variables.starts[v]
+        taken, depth = _descend(variables, qubits, search, origins[used - 1], 1.0)
+        wasted += taken
+        if depth == search.size:
+            for v in range(search.size):
+                rows[found, v] = variables.partners[v]
+            found, steps, wasted = found + 1, steps + wasted, 0
+    return used, found, wasted
 
 
 @helper

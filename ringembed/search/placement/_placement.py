@@ -21,7 +21,7 @@ class Placement:
     """Where the variables lie relative to each other, to be laid on a window of any size."""
 
     def __init__(self, task: Task) -> None:
-        self._task, self._qubit_points = task, task.survey.points
+        self._task, self._qubit_points = task, task.survey.points[task.survey.largest_component]
 
     def redraw(self, areas: np.ndarray, effort: float) -> None:
         """Start from a new drawing of the source, at a new position."""

@@ -52,6 +52,9 @@ _MOST_SWEEPS = 200
 _PATIENCE = 40
 """A negotiation fails after so many sweeps in which sharing is dear and the overlap no lower."""
 
+_BEATEN = 1.3
+"""It also fails once its chains cost this many times the best valid ones."""
+
 _FREE_OVERLAP = 0.2
 """The present cost while lengths are estimated, at which chains hardly avoid each other."""
 
@@ -89,13 +92,17 @@ _LONGEST_WEIGHT = 0.15
 """The power of the longest chain's length in an embedding's :func:`cost`."""
 
 
-def cost(lengths: np.ndarray) -> float:
-    """Return what ranks embeddings: their qubits, weighed a little by their longest chain."""
-    return float(lengths.sum() * lengths.max() ** _LONGEST_WEIGHT)
+def cost(lengths: np.ndarray, qubits: float | None = None) -> float:
+    """Return what ranks embeddings: their `qubits`, weighed a little by their longest chain."""
+    return float((lengths.sum() if qubits is None else qubits) * lengths.max() ** _LONGEST_WEIGHT)
 
 
 class Router:
     """A search for chains, which keeps the best that it has seen.
+
+    Args:
+        task: What to embed.
+        longest: The length past which a chain's qubits are excess, however long the others are.
 
     Attributes:
         overlap: How many more nodes than qubits the best chains have. At zero they are valid.
@@ -103,7 +110,8 @@ class Router:
         work_limit: The `work` at which to stop. Unlike time, it gives the same result each run.
     """
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, longest: int | None = None) -> None:
+        self._longest = longest or len(task.target)
         self.overlap = self.cost = self.work_limit = math.inf
         self._task, self._state = task, RoutingState(task)
         self._best = np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
@@ -113,6 +121,11 @@ class Router:
         """The chains with the least overlap, and of those the least cost. None at first."""
         qubits, lengths = self._best[0].tolist(), self._best[1]
         return [qubits[first:stop] for first, stop in pairwise(starts_of(lengths).tolist())]
+
+    @property
+    def lengths(self) -> np.ndarray:
+        """The length of each of the best chains."""
+        return self._best[1]
 
     @property
     def qubits(self) -> int:
@@ -173,7 +186,7 @@ class Router:
             self._task.clock.report(f"routing, {overlap:,} overlaps left")
             least, stale = (overlap, 0) if overlap < least else (least, stale + (present_cost > 1))
             # Chains only grow as they part, so an attempt that is already too large is lost.
-            beaten = not self.overlap and cost(state.lengths) > 1.3 * self.cost
+            beaten = not self.overlap and self._cost() > _BEATEN * self.cost
             full = state.lengths.sum() > 1.1 * len(self._task.target) + 10
             if self.stopped or beaten or full or stale > _PATIENCE * schedule.slowness:
                 break
@@ -184,10 +197,10 @@ class Router:
             history_step *= _HISTORY_GROWTH ** (1 / schedule.slowness)
         return False
 
-    def shorten(self) -> None:
+    def shorten(self, sweeps: int = _SHORTENING_SWEEPS) -> None:
         """Shorten the chains, which must not overlap, by annealing."""
         self._reset_costs(_NO_OVERLAP, in_lanes=False)
-        for temperature in np.linspace(_SHORTENING_TEMPERATURE, 0, _SHORTENING_SWEEPS):
+        for temperature in np.linspace(_SHORTENING_TEMPERATURE, 0, sweeps):
             if self.stopped or self.perfect:
                 return
             self._task.clock.report(f"shortening chains, {self.qubits:,} qubits")
@@ -196,7 +209,7 @@ class Router:
 
     def _reset_costs(self, present_cost: float, in_lanes: bool) -> None:
         target = self._state.target
-        target.qubit_costs[:] = 1
+        target.qubit_costs[:] = self._task.survey.qubit_costs
         if self._task.on_kings:
             target.coupler_costs[:] = self._task.survey.off_lane if in_lanes else 0
         self._state.target = target._replace(present_cost=float(present_cost))
@@ -205,7 +218,7 @@ class Router:
         state, rng = self._state, self._task.rng
         lengths = state.lengths
         longest = int(lengths.max())
-        length_limit = max(min(round(_LENGTH_LIMIT * longest), longest - 1), 1)
+        length_limit = max(min(round(_LENGTH_LIMIT * longest), longest - 1, self._longest), 1)
         length_weight = _LENGTH_WEIGHT * len(lengths) / float(lengths.sum())
         state.target = state.target._replace(
             present_cost=float(present_cost),
@@ -222,11 +235,16 @@ class Router:
             moves = np.where(overlaps, moves + overlaps, rng.binomial(moves, idle_rate))
         state.move(rng.permutation(np.arange(len(moves)).repeat(moves)), temperature)
 
+    def _cost(self) -> float:
+        """Return the :func:`cost` of the chains, with each qubit at what the survey asks for it."""
+        lengths, qubit_costs = self._state.lengths, self._task.survey.qubit_costs
+        return cost(lengths, (self._state.uses * qubit_costs).sum())
+
     def _record(self) -> int:
         """Keep the chains if they are the best so far, and return their overlap."""
         state = self._state
         overlap = int(state.lengths.sum() - np.count_nonzero(state.uses))
-        if (overlap, price := cost(state.lengths)) < (self.overlap, self.cost):
+        if overlap <= self.overlap and (overlap, price := self._cost()) < (self.overlap, self.cost):
             self.overlap, self.cost = overlap, price
             self._best = state.qubits(), state.lengths.copy()
         return overlap

@@ -63,13 +63,15 @@ class RoutingState:
         return self._forest.qubits[self._nodes()]
 
     def connect(self, chains: list[list[int]], order: np.ndarray) -> bool:
-        """Start from connected `chains`, and grow them in `order` until neighbours touch.
+        """Start from `chains`, and grow them in `order` until neighbours touch.
+
+        Of a chain in several pieces, only the largest is kept.
 
         Returns:
             Whether that could be done.
         """
-        lengths = np.array([len(each) for each in chains], dtype=np.int64)
         trees = [self._tree(each) if len(each) > 1 else ([*each], [-1]) for each in chains]
+        lengths = np.array([len(qubits) for qubits, _ in trees], dtype=np.int64)
         qubits, parents = (np.fromiter(chain(*rows), np.int64) for rows in zip(*trees, strict=True))
         self._source = self._source._replace(offsets=starts_of(lengths))
         parents += self._source.offsets[:-1].repeat(lengths)
@@ -83,27 +85,33 @@ class RoutingState:
             order = np.unique(self._owners[self._forest.terminals < 0])
             if not len(order) or room[order].min() > len(self._graph):
                 return not len(order)
-            room = np.diff(self._source.offsets)
+            room = self._room.copy()
             room[order] *= 4
         return False
 
     def move(self, order: np.ndarray, temperature: float) -> None:
         """Reroute the variables in `order`, or as many of them as there is time for."""
-        if (3 * self.lengths > 2 * np.diff(self._source.offsets)).any():
-            self._reallocate(np.maximum(np.diff(self._source.offsets), 3 * self.lengths))
+        if (3 * self.lengths > 2 * self._room).any():
+            self._reallocate(np.maximum(self._room, 3 * self.lengths))
         state = self._source, self.target, self._forest, self._backup, self._scratch
         while len(order) and self._clock.left:
             order = order[reroute(*state, order, float(temperature), self.work + _WORK_AT_ONCE) :]
 
     def _tree(self, qubits: list[int]) -> tuple[list[int], list[int]]:
-        """Return a chain in an order that puts each qubit after its parent, and their parents."""
-        ordered, parents, waiting = qubits[:1], [-1], set(qubits[1:])
-        for k, qubit in enumerate(ordered):
-            children = [q for q in self._graph.neighbours_of(qubit) if q in waiting]
-            waiting.difference_update(children)
-            ordered += children
-            parents += [k] * len(children)
-        return ordered, parents
+        """Return a chain's largest piece with each qubit after its parent, and their parents."""
+        waiting, pieces = set(qubits), []
+        for root in qubits:
+            if root not in waiting:
+                continue
+            waiting.remove(root)
+            ordered, parents = [root], [-1]
+            for k, qubit in enumerate(ordered):
+                children = [q for q in self._graph.neighbours_of(qubit) if q in waiting]
+                waiting.difference_update(children)
+                ordered += children
+                parents += [k] * len(children)
+            pieces.append((ordered, parents))
+        return max(pieces, key=lambda piece: len(piece[0]))
 
     def _nodes(self) -> np.ndarray:
         gaps = self._source.offsets[:-1] - starts_of(self.lengths)[:-1]
@@ -119,7 +127,7 @@ class RoutingState:
         parents[nodes + moved] = old.parents[nodes] + moved
         parents[offsets[:-1]] = -1
         terminals = np.where(old.terminals < 0, -1, old.terminals + shifts[self._owners])
-        self._source = self._source._replace(offsets=offsets)
+        self._source, self._room = self._source._replace(offsets=offsets), room
         self._scratch = self._scratch._replace(marks=marks)
         self._forest = old._replace(qubits=qubits, parents=parents, terminals=terminals)
         self._backup = Forest(*map(np.copy, self._forest))

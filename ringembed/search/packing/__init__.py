@@ -1,0 +1,1 @@
+"""Fill a target with disjoint embeddings, one after another from one side to the other."""

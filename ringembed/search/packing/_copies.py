@@ -1,0 +1,157 @@
+"""Find one copy after another of a connected source, in the space that is left."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ringembed.search._routing import Routing
+from ringembed.search._task import Task
+from ringembed.search.native._subgraph import Subgraphs
+from ringembed.search.packing._shape import Shape
+from ringembed.search.packing._space import SMALLER, Space, Window
+from ringembed.search.router._router import Router, cost
+from ringembed.targets._lattice import Lattice
+
+Chains = list[list[int]]
+
+# The values below were chosen by trial on the problems of benchmarks/packing.py.
+
+_WINDOW = 2.5
+"""The free qubits in which a copy is routed, as a multiple of a lone copy's."""
+
+_MOST_LOST = 0.1
+"""The share of an image's qubits that may need replacing, beyond what defects account for."""
+
+_ALWAYS_REPLACED = 2
+"""So many more may too, which matters to small embeddings."""
+
+_CLOSED = 0.3
+"""The qubits closed about an anchor at which no copy fits, as a share of a lone copy's."""
+
+_GOOD = 1.05
+"""A copy within this factor of a lone copy's cost is not improved further."""
+
+_TOLERABLE = 1.25
+"""A copy past this factor of a lone copy's cost is dropped, as a better place may follow."""
+
+_TOLERABLE_AT_LAST = 1.5
+"""The same, when no other place is left."""
+
+_WORK = 5000
+"""The router's work on one copy, in units of a lone copy's qubits x the source's mean degree."""
+
+_LAST_TRIES = 3
+"""The placements that are routed among all the free qubits, before the target counts as full."""
+
+
+@dataclass(frozen=True, eq=False)
+class Lone:
+    """The `chains` that the connected source of `task` has on the empty target."""
+
+    task: Task
+    chains: Chains
+
+    @property
+    def size(self) -> int:
+        """The number of qubits in them."""
+        return sum(map(len, self.chains))
+
+
+class Copies:
+    """The search for embeddings about as good as a `lone` one."""
+
+    def __init__(
+        self, lone: Lone, space: Space, lattice: Lattice | None, rng: np.random.Generator
+    ) -> None:
+        self._task, self._space, self._lattice = replace(lone.task, rng=rng), space, lattice
+        target, lengths = self._task.target, np.array([len(chain) for chain in lone.chains])
+        self._lone, self._size, self._longest = lone.chains, lone.size, int(lengths.max())
+        self._lone_cost = self._shape_cost = cost(lengths)
+        self._shape = None if lattice is None else Shape(lone.chains, target, lattice)
+        self._subgraphs = Subgraphs(self._task, space.order) if self._longest == 1 else None
+        self._window_size = int(_WINDOW * self._size) + space.most_degree
+        self._defects = 1 - target.degrees.mean() / space.most_degree
+
+    def take(self, count: int, alone: bool = False) -> list[Chains]:
+        """Return up to `count` copies, and take their qubits. One that is `alone` is not moved."""
+        space, found = self._space, []
+        if self._subgraphs and not alone:
+            rows = self._subgraphs.find(count, space.free, space.free_degrees)
+            space.mark(rows.ravel(), free=False)
+            found = rows[:, :, None].tolist()
+        while len(found) < count:
+            self._task.clock.topic = f"{1 - space.free.mean():.0%} of the qubits taken, "
+            chains = (not alone and self._at_front()) or self._unmoved() or self._anywhere()
+            if not chains:
+                break
+            space.mark(np.concatenate(chains), free=False)
+            found.append(chains)
+        return found
+
+    def _at_front(self) -> Chains | None:
+        """Return a copy at the first anchor that has room for one."""
+        space, size = self._space, self._size
+        while self._task.clock.left and 2 * np.count_nonzero(opened := space.open_to(size)) >= size:
+            self._task.clock.report("looking for room")
+            anchor = int(space.order[opened[space.order].argmax()])
+            chains = self._moved(self._shape, anchor) if self._shape else self._placed(anchor)
+            if chains:
+                return chains
+            about = space.nearest(space.points[anchor], int(_CLOSED * size) + 1, opened)
+            space.close(np.append(about, anchor), size)
+        return None
+
+    def _unmoved(self) -> Chains | None:
+        """Return the lone embedding if its qubits are free, which needs no time."""
+        return self._lone if self._space.free[np.concatenate(self._lone)].all() else None
+
+    def _anywhere(self) -> Chains | None:
+        """Return a copy that is routed among all the free qubits."""
+        space, free = self._space, np.flatnonzero(self._space.free)
+        if self._size >= space.too_large or self._size > len(free) or not self._task.clock.left:
+            return None
+        window = space.window(free, space.order[0])
+        for _ in range(_LAST_TRIES):
+            if chains := self._routed(window, None, _TOLERABLE_AT_LAST):
+                return chains
+        space.too_large = SMALLER * self._size
+        return None
+
+    def _moved(self, shape: Shape, anchor: int) -> Chains | None:
+        """Put the best shape so far near `anchor`, and reroute what does not fit there."""
+        space, image = self._space, shape.image(self._space, anchor)
+        kept = np.array([q for chain in image for q in chain], dtype=np.int64)
+        if len(kept) < max((1 - _MOST_LOST - self._defects) * len(shape) - _ALWAYS_REPLACED, 1):
+            return None
+        if shape.is_intact(kept):
+            return image
+        near = space.nearest(space.points[kept].mean(axis=0), self._window_size, space.free)
+        return self._routed(space.window(np.append(kept, near), anchor), image, _TOLERABLE)
+
+    def _placed(self, anchor: int) -> Chains | None:
+        """Place and route a new copy near `anchor`."""
+        space = self._space
+        near = space.nearest(space.points[anchor], self._window_size, space.free)
+        return self._routed(space.window(np.append(near, anchor), anchor), None, _TOLERABLE)
+
+    def _routed(self, window: Window, image: Chains | None, tolerance: float) -> Chains | None:
+        """Route a copy in `window`, from an `image` or else from a new placement."""
+        if len(window.largest_component) < self._size:
+            return None
+        task = replace(self._task, survey=window)
+        router = Router(task, self._longest)
+        router.work_limit = _WORK * self._size * task.source.degrees.mean()
+        routing = Routing(task, router)
+        if image is None:
+            found = routing.run(tries=1, persistent=False)
+        else:
+            found = routing.repair([window.qubits.searchsorted(chain).tolist() for chain in image])
+        if not found:
+            return None
+        routing.improve_to(_GOOD * self._lone_cost)
+        if (price := cost(router.lengths)) > tolerance * self._lone_cost:
+            return None
+        chains = [window.qubits[chain].tolist() for chain in router.best]
+        if self._lattice and price < self._shape_cost:
+            self._shape, self._shape_cost = Shape(chains, self._task.target, self._lattice), price
+        return chains
