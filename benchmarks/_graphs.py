@@ -1,15 +1,19 @@
-"""The sources and targets on which the search is judged."""
+"""The sources and targets on which the search is judged, and how it is timed on them."""
 
 import random
+import sys
 from functools import cache
 from itertools import combinations
 
 import dwave.graphs
+import minorminer
 import networkx as nx
 import numpy as np
 from _suite import read_instance
+from scipy import stats
 from scipy.spatial import Delaunay
 
+import ringembed
 from ringembed import kings_graph
 
 DEAD = 0.025
@@ -40,6 +44,35 @@ def target(name):
     if worn:
         graph.remove_nodes_from(random.Random(0).sample(list(graph), round(DEAD * len(graph))))
     return graph
+
+
+@cache
+def warm_up():
+    """Load both sides' code, on a chip that is not measured."""
+    chip = dwave.graphs.pegasus_graph(4)
+    for source in nx.complete_graph(14), nx.random_regular_graph(5, 30, seed=0), nx.path_graph(9):
+        minorminer.find_embedding(source, chip, random_seed=0, tries=1)
+        ringembed.find_embedding(source, chip, random_seed=0)
+        if hasattr(ringembed, "find_embeddings"):  # An older checkout may be the peer.
+            ringembed.find_embeddings(source, chip, max_num_emb=2, random_seed=0)
+
+
+def forget_targets():
+    """Empty the search's caches, so that its next call surveys the target as the peer's must."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith(("ringembed.search", "ringembed.targets")):
+            for value in vars(module).values():
+                if hasattr(value, "cache_clear"):
+                    value.cache_clear()
+
+
+def over_seeds(ratios):
+    """Describe the geometric mean of ratios by case and seed, with a 95% interval over seeds."""
+    logs = np.log(ratios).mean(axis=0)
+    if len(logs) < 2:
+        return f"{np.exp(logs.mean()):.2f}"
+    margin = stats.t.ppf(0.975, len(logs) - 1) * stats.sem(logs)
+    return "{:.2f} ({:.2f} to {:.2f})".format(*np.exp(logs.mean() + np.array([0, -margin, margin])))
 
 
 def shuffled(graph):

@@ -9,9 +9,8 @@ from pathlib import Path
 
 import _graphs
 import minorminer
-import networkx as nx
 import numpy as np
-from _shared import geometric_mean, header, row, timed
+from _shared import header, row, timed
 from minorminer.utils import verify_embedding
 
 import ringembed
@@ -25,11 +24,10 @@ TARGETS = {
 def attempts(ours, source, name, seeds, **options):
     """Return the seconds, qubits and longest chain for each seed; the last two NaN on failure."""
     finder, target = (ringembed if ours else minorminer).find_embedding, _graphs.target(name)
-    if ours:  # Loads the compiled code and surveys the target.
-        for warm_up in nx.complete_graph(14), nx.random_regular_graph(5, 30, seed=0):
-            finder(warm_up, target, random_seed=0)
+    _graphs.warm_up()
     results = []
     for seed in range(1, seeds + 1):
+        _graphs.forget_targets()
         seconds, embedding = timed(finder, source, target, random_seed=seed, **options)
         if embedding:
             verify_embedding(embedding, source, target)
@@ -56,22 +54,27 @@ def describe(runs):
 
 
 def summarise(name, pairs):
-    """Print the ratios over the cases that both solve, and the runs that only one solves."""
+    """Print the ratios over the cases that both always solve, and the runs that only one solves."""
     ratios, alone = [], np.zeros(2, dtype=int)
     for ours, theirs in pairs:
         found = ~np.isnan([ours[:, 1], theirs[:, 1]])
         alone += (found & ~found[::-1]).sum(axis=1)
-        if found.any(axis=1).all():
-            ratios.append(ours[found[0]].mean(axis=0) / theirs[found[1]].mean(axis=0))
-    seconds, *chains = np.transpose(ratios)
-    figures = (f"{geometric_mean(each):.2f} ({each.max():.2f})" for each in chains)
-    row(name, len(ratios), f"{1 / geometric_mean(seconds):.2f}x", *figures, *alone)
+        if found.all():
+            ratios.append(ours / theirs)
+    figures = ["none"] * 3
+    if ratios:
+        seconds, *chains = np.transpose(ratios, (2, 0, 1))
+        figures = [_graphs.over_seeds(1 / seconds)]
+        for each in chains:
+            worst = np.exp(np.log(each).mean(axis=1)).max()
+            figures.append(f"{_graphs.over_seeds(each)}, worst {worst:.2f}")
+    row(name, len(ratios), *figures, *alone)
 
 
 def compare(arguments):
     targets = TARGETS[arguments.set]
     graphs = _graphs.large() if arguments.set == "large" else _graphs.small(arguments.instances)
-    names = list(product(targets, graphs))
+    names = list(product(targets, graphs))[:: arguments.every]
     cases = [(graphs[source], target) for target, source in names]
     ours = all_attempts(cases, True, arguments)
     theirs = all_attempts(cases, bool(arguments.peer), arguments, arguments.peer)
@@ -80,11 +83,10 @@ def compare(arguments):
     header("target", "source", "ours, s", "qubits, longest", "peer, s", "qubits, longest")
     for name, (ours, theirs) in results.items():
         row(*name, *describe(ours), *describe(theirs))
-    header(
-        "target", "cases", "speed", "qubits (worst)", "longest (worst)", "only ours", "only peer"
-    )
+    print("\nGeometric means, their 95% intervals over the seeds, and the worst case.")
+    header("target", "cases", "speed", "qubits", "longest", "only ours", "only peer")
     for target in targets:
-        summarise(target, [results[target, source] for source in graphs])
+        summarise(target, [pair for case, pair in results.items() if case[0] == target])
     summarise("all", results.values())
 
 
@@ -101,6 +103,7 @@ def main():
     parser.add_argument("--peer", type=Path, help="a checkout of ringembed, in minorminer's place")
     parser.add_argument("--timeout", type=float, default=60, help="seconds, beside a peer")
     parser.add_argument("--seeds", type=int, default=3, help="runs of each case")
+    parser.add_argument("--every", type=int, default=1, help="take only every n-th case")
     parser.add_argument("--jobs", type=int, default=1, help="cases to run at once")
     arguments = parser.parse_args()
     (crowd if arguments.set == "crowded" else compare)(arguments)
