@@ -14,6 +14,8 @@ from minorminer.utils.parallel_embeddings import find_multiple_embeddings
 from ringembed import find_embedding, find_embeddings, kings_graph
 from ringembed.search import _clock
 from ringembed.search._packing import pack
+from ringembed.search._strategy import Outcome
+from ringembed.search.packing import _packer
 from ringembed.targets._indexed import IndexedGraph
 from ringembed.targets._lattice import lattice_of
 from ringembed.targets._recognition import recognise
@@ -159,10 +161,11 @@ def test_a_source_that_fills_the_target_is_found_once():
     assert len(checked(find_embeddings(source, target, random_seed=1), source, target)) == 1
 
 
-def test_a_source_that_only_minorminer_embeds_is_found():
-    # The search keeps to the largest component, which has no cycle.
-    source, target = nx.cycle_graph(3), nx.disjoint_union(nx.cycle_graph(5), nx.path_graph(8))
-    assert len(checked(find_embeddings(source, target, random_seed=1), source, target)) == 1
+def test_the_last_resort_is_what_find_embedding_finds(monkeypatch):
+    monkeypatch.setattr(_packer, "search", lambda *_, **__: Outcome([], valid=False))
+    expected = find_embedding(SOURCE, PEGASUS, random_seed=1)
+    assert find_embeddings(SOURCE, PEGASUS, random_seed=1) == [expected]
+    assert pack([nx.complete_graph(200), SOURCE], PEGASUS, random_seed=1) == [None, expected]
 
 
 def test_a_timeout_keeps_what_was_found(monkeypatch, full):
