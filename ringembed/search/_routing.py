@@ -61,7 +61,7 @@ _RENEGOTIATION_WORK = 100
 _MOST_RENEGOTIATION_WORK = 15_000_000
 """It also stops past this work, whatever the size: some tenths of a second."""
 
-_REPAIR_ROUNDS = 3
+_REPAIR_ROUNDS = 4
 """The most times that one of many copies is shortened. By trial on benchmarks/packing.py."""
 
 _REPAIR_SWEEPS = 10
@@ -125,12 +125,13 @@ class Routing:
             return False
         return not router.overlap or router.negotiate(schedule)
 
-    def improve_to(self, goal: float) -> None:
-        """Shorten valid chains with less effort than `improve`, and stop once they cost `goal`."""
+    def improve_to(self, goal: float, work: float) -> None:
+        """Shorten valid chains, with no further round once they cost `goal` or `work` is done."""
         router = self._router
         router.shorten(_REPAIR_SWEEPS)
         for _ in range(_REPAIR_ROUNDS - 1):
-            if cost(router.lengths) <= goal or not router.negotiate(self._plan.repair):
+            done = cost(router.lengths) <= goal or router.work > work
+            if done or not router.negotiate(self._plan.repair):
                 break
             router.shorten(_REPAIR_SWEEPS)
 

@@ -40,7 +40,10 @@ _TOLERABLE_AT_LAST = 1.5
 _WORK = 5000
 """The router's work on one copy, in units of a lone copy's qubits x the source's mean degree."""
 
-_LAST_TRIES = 3
+_IMPROVING_WORK = 30_000
+"""The work, for each qubit of a lone copy, past which a valid copy is not negotiated again."""
+
+_LAST_TRIES = 2
 """The placements that are routed among all the free qubits, before the target counts as full."""
 
 
@@ -148,7 +151,7 @@ class Copies:
             found = routing.repair([window.qubits.searchsorted(chain).tolist() for chain in image])
         if not found:
             return None
-        routing.improve_to(_GOOD * self._lone_cost)
+        routing.improve_to(_GOOD * self._lone_cost, _IMPROVING_WORK * self._size)
         if (price := cost(router.lengths)) > tolerance * self._lone_cost:
             return None
         chains = [window.qubits[chain].tolist() for chain in router.best]

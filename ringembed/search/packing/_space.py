@@ -13,7 +13,7 @@ _TILT = 0.15
 _ENCLOSED = 0.35
 """A qubit is no anchor once no more than this share of its neighbours is free."""
 
-_DISTANCE_COST = 0.3
+_DISTANCE_COST = 0.22
 """How much more a qubit costs at its window's mean distance from the anchor than at the anchor."""
 
 _OPEN_COST = 0.5

@@ -30,7 +30,8 @@ class Placement:
         self._points = draw(source, landmark_distances(source, rng), rng)
         self._groups = source.components
         width, height = np.ptp(self._points, axis=0)
-        self._aspect = 1.0 if self._groups.any() else min(width / (height or 1), _MOST_ASPECT)
+        square = self._groups.any() or not height  # Several components, or a single variable.
+        self._aspect = 1.0 if square else min(width / height, _MOST_ASPECT)
         self._spread(areas)
         self._points = swapped(source, self._points, effort, rng, self._task.clock)
 
