@@ -12,19 +12,19 @@ from ringembed import find_embedding, kings_graph
 from ringembed.search import _clock
 
 TARGETS = {
-    "chimera": lambda: dwave.graphs.chimera_graph(8),
-    "oblong chimera": lambda: dwave.graphs.chimera_graph(6, 9, 3, coordinates=True),
-    "pegasus": lambda: dwave.graphs.pegasus_graph(5),
-    "nice pegasus": lambda: dwave.graphs.pegasus_graph(5, nice_coordinates=True),
-    "zephyr": lambda: dwave.graphs.zephyr_graph(3),
-    "kings": lambda: kings_graph(24),
+    "chimera": dwave.graphs.chimera_graph(8),
+    "oblong chimera": dwave.graphs.chimera_graph(6, 9, 3, coordinates=True),
+    "pegasus": dwave.graphs.pegasus_graph(5),
+    "nice pegasus": dwave.graphs.pegasus_graph(5, nice_coordinates=True),
+    "zephyr": dwave.graphs.zephyr_graph(3),
+    "kings": kings_graph(24),
 }
 
 
 @pytest.mark.parametrize("name", TARGETS)
 @pytest.mark.parametrize("seed", range(8))
 def test_every_result_is_valid_on_targets_with_defects(name, seed):
-    rng, target = np.random.default_rng(seed), TARGETS[name]()
+    rng, target = np.random.default_rng(seed), TARGETS[name].copy()
     defects = 0.03 * (seed % 3)
     target.remove_nodes_from([q for q in target if rng.random() < defects])
     target.remove_edges_from([edge for edge in target.edges if rng.random() < defects])
@@ -58,12 +58,14 @@ def test_a_subgraph_keeps_its_labels():
 @pytest.mark.parametrize("name", TARGETS)
 @pytest.mark.parametrize("source", [nx.complete_graph(18), nx.cycle_graph(12), nx.wheel_graph(12)])
 def test_seeds_spread_a_source_over_the_target(name, source):
-    found = (find_embedding(source, TARGETS[name](), random_seed=seed) for seed in range(3))
-    assert len({frozenset(q for chain in each.values() for q in chain) for each in found}) > 1
+    found = (find_embedding(source, TARGETS[name], random_seed=seed) for seed in range(3))
+    places = (frozenset(q for chain in each.values() for q in chain) for each in found)
+    first = next(places)
+    assert any(place != first for place in places)
 
 
-def test_a_target_that_was_changed_is_charted_again():
-    source, target = nx.complete_graph(6), TARGETS["chimera"]()
+def test_a_target_that_was_changed_is_surveyed_again():
+    source, target = nx.complete_graph(6), TARGETS["chimera"].copy()
     for _ in range(3):
         found = find_embedding(source, target, random_seed=1)
         assert verify_embedding(found, source, target)
@@ -71,14 +73,14 @@ def test_a_target_that_was_changed_is_charted_again():
 
 
 def test_a_seed_fixes_the_embedding():
-    source, target = nx.petersen_graph(), TARGETS["chimera"]()
+    source, target = nx.petersen_graph(), TARGETS["chimera"]
     first, again, other = (find_embedding(source, target, random_seed=s) for s in (1, 1, 2))
     assert first == again != other
 
 
 def test_fixed_chains_are_honoured():
     found = find_embedding(
-        nx.complete_graph(5), TARGETS["chimera"](), fixed_chains={0: [0, 4]}, random_seed=1
+        nx.complete_graph(5), TARGETS["chimera"], fixed_chains={0: [0, 4]}, random_seed=1
     )
     assert sorted(found[0]) == [0, 4]
 
@@ -123,7 +125,7 @@ def test_what_is_not_an_edge_list_is_refused(edges):
 
 
 def test_a_far_too_large_source_is_given_up(no_minorminer):
-    source, target = nx.gnm_random_graph(150, 1500, seed=1), TARGETS["pegasus"]()
+    source, target = nx.gnm_random_graph(150, 1500, seed=1), TARGETS["pegasus"]
     assert find_embedding(source, target, random_seed=1) == {}
 
 
@@ -138,13 +140,13 @@ def test_minorminer_gets_a_users_timeout_in_full_but_not_the_default(monkeypatch
 def test_progress_is_shown_only_if_asked_for(monkeypatch, capsys):
     monkeypatch.setattr(_clock, "_QUIET_SECONDS", 0)
     for progress in False, True:
-        find_embedding(nx.complete_graph(6), TARGETS["chimera"](), progress=progress)
+        find_embedding(nx.complete_graph(6), TARGETS["chimera"], progress=progress)
         out, err = capsys.readouterr()
         assert (out, "embedding" in err) == ("", progress)
 
 
 def test_no_time_gives_no_embedding():
-    assert find_embedding(nx.gnm_random_graph(150, 700, 1), TARGETS["pegasus"](), timeout=0) == {}
+    assert find_embedding(nx.gnm_random_graph(150, 700, 1), TARGETS["pegasus"], timeout=0) == {}
 
 
 def test_a_misspelt_parameter_fails_as_in_minorminer():
@@ -152,32 +154,26 @@ def test_a_misspelt_parameter_fails_as_in_minorminer():
         find_embedding([(0, 1)], [(0, 1)], trys=3)
 
 
-def test_no_cache_file_is_written(tmp_path):
-    code = """if True:
-        import dwave.graphs, networkx, ringembed
-        source, target = networkx.complete_graph(30), dwave.graphs.pegasus_graph(5)
-        print(len(ringembed.find_embedding(source, target)))
-    """
-    homes = dict.fromkeys(["HOME", "XDG_DATA_HOME", "VIRTUAL_ENV"], str(tmp_path))
-    assert python(code, cwd=tmp_path, **homes) == "30"
-    assert not list(tmp_path.iterdir())
-
-
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-def test_ctrl_c_ends_the_router_and_minorminer():
+def test_ctrl_c_ends_the_router_minorminer_and_the_packer():
     code = """if True:
         import os, signal, subprocess, sys, networkx as nx, ringembed
         signal.signal(signal.SIGINT, signal.default_int_handler)
         kings = ringembed.kings_graph(64)
-        ringembed.find_embedding(nx.petersen_graph(), kings)
+        ringembed.find_embeddings(nx.petersen_graph(), kings, max_num_emb=2)
         # minorminer keeps the interpreter's lock, so a thread could not send this.
         press = f"import os, time; time.sleep(0.5); os.kill({os.getpid()}, {signal.SIGINT:d})"
-        for options in {}, {"initial_chains": {0: [(0, 0)]}}:
-            source = nx.gnm_random_graph(150, 400, 1)
+        source, board = nx.gnm_random_graph(150, 400, 1), ringembed.kings_graph(160)
+        start = {0: [(0, 0)]}
+        for search in (
+            lambda: ringembed.find_embedding(source, kings, timeout=60),
+            lambda: ringembed.find_embedding(source, kings, timeout=60, initial_chains=start),
+            lambda: ringembed.find_embeddings(nx.petersen_graph(), board, timeout=60),
+        ):
             subprocess.Popen([sys.executable, "-c", press])
             try:
-                ringembed.find_embedding(source, kings, timeout=60, **options)
+                search()
             except KeyboardInterrupt:
                 print("stopped")
     """
-    assert python(code).split() == ["stopped"] * 2
+    assert python(code).split() == ["stopped"] * 3

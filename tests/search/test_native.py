@@ -72,7 +72,7 @@ def test_a_worn_chip_holds_as_large_a_clique_as_busclique_finds(lengths):
     assert len(lengths(nx.complete_graph(order), target)) == order
 
 
-def test_no_small_or_worn_target_kills_the_process():
+def test_no_small_or_worn_target_kills_the_process_and_no_cache_file_is_written(tmp_path):
     code = """if True:
         import random, dwave.graphs as g, networkx as nx, ringembed
         from minorminer.utils import verify_embedding
@@ -86,6 +86,7 @@ def test_no_small_or_worn_target_kills_the_process():
             (k4, without(g.chimera_graph(1), [6, 7])),
             (k4, without(g.chimera_graph(2), [2, 3, 5, 7, 13, 16, 20, 21, 23, 24, 27, 28, 30])),
             (nx.complete_graph(13), g.zephyr_graph(4, 2)),
+            (nx.complete_graph(30), g.pegasus_graph(5)),
         ]
         rng = random.Random(1)
         for _ in range(CASES):
@@ -110,9 +111,11 @@ def test_no_small_or_worn_target_kills_the_process():
         for seed, (source, target) in enumerate(cases):
             found = ringembed.find_embedding(source, target, random_seed=seed, tries=0)
             solved.append(bool(found) and verify_embedding(found, source, target))
-        print(len(solved), solved[2], sum(solved) > CASES / 3)
+        print(len(solved), all(solved[2:4]), sum(solved) > CASES / 3)
     """
-    assert python(code.replace("CASES", "150")) == "153 True True"
+    homes = dict.fromkeys(["HOME", "XDG_DATA_HOME", "VIRTUAL_ENV"], str(tmp_path))
+    assert python(code.replace("CASES", "150"), cwd=tmp_path, **homes) == "154 True True"
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("dead", [0, 0.04])

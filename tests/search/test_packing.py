@@ -136,6 +136,15 @@ def test_the_smallest_sources_fill_the_target():
     assert len(pairs) >= 0.97 * len(nx.max_weight_matching(PEGASUS))
 
 
+@pytest.mark.filterwarnings("error")
+def test_qubits_of_a_source_that_did_not_fit_go_to_the_next():
+    # One pair fits, so the first source takes qubits and gives them back.
+    sources = [nx.Graph([(0, 1), (2, 3)]), nx.empty_graph(3)]
+    first, second = pack(sources, nx.star_graph(4), random_seed=1)
+    assert first is None
+    assert checked([second], sources[1:], nx.star_graph(4)) == [[1, 1, 1]]
+
+
 def test_each_cell_of_chimera_holds_a_k5():
     # K5 needs all eight qubits of a cell.
     assert len(find_embeddings(nx.complete_graph(5), CHIPS["chimera"], random_seed=1)) >= 0.9 * 36

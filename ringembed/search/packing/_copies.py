@@ -22,7 +22,7 @@ _WINDOW = 2.5
 _MOST_LOST = 0.1
 """The share of an image's qubits that may need replacing, beyond what defects account for."""
 
-_ALWAYS_REPLACED = 2
+_MORE_LOST = 2
 """So many more may too, which matters to small embeddings."""
 
 _CLOSED = 0.3
@@ -124,7 +124,7 @@ class Copies:
         """Put the best shape so far near `anchor`, and reroute what does not fit there."""
         space, image = self._space, shape.image(self._space, anchor)
         kept = np.array([q for chain in image for q in chain], dtype=np.int64)
-        if len(kept) < max((1 - _MOST_LOST - self._defects) * len(shape) - _ALWAYS_REPLACED, 1):
+        if len(kept) < max((1 - _MOST_LOST - self._defects) * len(shape) - _MORE_LOST, 1):
             return None
         if shape.is_intact(kept):
             return image
