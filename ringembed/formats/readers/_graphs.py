@@ -1,6 +1,5 @@
 """Graphs, which are read as Max-Cut."""
 
-import re
 from collections.abc import Hashable, Sequence
 
 import dimod
@@ -13,12 +12,10 @@ from ringembed.formats.readers._header import skip_titles, warn_of_skipped
 from ringembed.formats.readers._tables import read_terms
 from ringembed.formats.text._numbers import is_number
 from ringembed.formats.text._rows import Row, Rows
-from ringembed.formats.text._table import Table
+from ringembed.formats.text._table import Table, first_places
 
 # What each row of a DIMACS file should hold, for errors.
 _EDGE = "an edge, 'e i j' with an optional weight"
-# A DIMACS edge with a fourth cell.
-_WEIGHTED_EDGE = re.compile(r'\n[ \t,;|"]*+[eE](?:[ \t,;|"]++[^\s,;|"]++){3}')
 
 
 def read_dimacs(source: Source) -> Objective:
@@ -30,8 +27,10 @@ def read_dimacs(source: Source) -> Objective:
     if len(words) != 4 or words[0] != "p" or words[1] not in ("edge", "edges", "col"):
         raise header.unexpected(expected)
     size, count = counts(header, words[2:])
-    weighted = _WEIGHTED_EDGE.search(source.text.content, header.end)
-    table = Table(rows, "tiid", _with_weight) if weighted else Table(rows, "tii", _EDGE)
+    try:
+        table, weighted = Table(rows, "tii"), False
+    except ValueError:
+        table, weighted = Table(rows, "tiid", _with_weight), True
     kinds = table.letters(0)
     for row in np.flatnonzero((kinds != "e") & (kinds != "E")):
         raise table.row(row).error(f"expected {_EDGE}, not a line that starts with '{kinds[row]}'")
@@ -68,28 +67,23 @@ def as_cut(
 ) -> Objective:
     """Return the cut of a graph in which an edge that is listed again is the same edge."""
     weights = np.ones(len(table)) if weights is None else weights
-    kept = ends[0] != ends[1]
-    earlier, again = _repeats(ends, len(labels))
-    for k in np.flatnonzero(weights[earlier] != weights[again]):
-        line = table.row(earlier[k]).line
-        raise table.row(again[k]).error(f"line {line} gives this edge another weight")
-    _skip(table, np.flatnonzero(~kept), "as a loop, which no cut crosses")
+    first, is_loop = _first_listings(ends, len(labels)), ends[0] == ends[1]
+    again = np.flatnonzero((first != np.arange(len(first))) & ~is_loop)
+    for k in again[weights[again] != weights[first[again]]]:
+        raise table.row(k).error(f"line {table.row(first[k]).line} gives this edge another weight")
     # An edge that is listed once in each direction is the usual way to write one.
-    _skip(table, np.sort(again[ends[0, earlier] == ends[0, again]]), "as a repeated edge")
+    loops, repeats = np.flatnonzero(is_loop), again[ends[0, again] == ends[0, first[again]]]
+    warn_of_skipped(map(table.row, loops), "as a loop, which no cut crosses", len(loops))
+    warn_of_skipped(map(table.row, repeats), "as a repeated edge", len(repeats))
+    kept = ~is_loop
     kept[again] = False
     notes = [f"{len(again):,} repeated edges count once"] * bool(len(again))
     model = add_up(labels, ends.compress(kept, axis=1), weights[kept], dimod.SPIN)
     return Objective(model, Sense.CUT, tuple(notes))
 
 
-def _repeats(ends: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return pairs of rows that list the same edge, as the earlier rows and the later ones."""
-    keys = ends.min(axis=0) * np.int64(size) + ends.max(axis=0)
-    same = np.flatnonzero(np.diff(np.sort(keys)) == 0)
-    order = keys.argsort(kind="stable") if len(same) else same
-    same = same[ends[0, order[same]] != ends[1, order[same]]]
-    return order[same], order[same + 1]
-
-
-def _skip(table: Table, indices: np.ndarray, reason: str) -> None:
-    warn_of_skipped(table.rows.select(indices.tolist()), reason, len(indices))
+def _first_listings(ends: np.ndarray, size: int) -> np.ndarray:
+    """Return for each row the first that lists its edge, in either direction."""
+    keys = np.minimum(*ends) * np.int64(size) + np.maximum(*ends)
+    distinct, edges = np.unique(keys, return_inverse=True)
+    return first_places(edges, len(distinct))[edges]

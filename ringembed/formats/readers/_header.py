@@ -6,7 +6,7 @@ warning or an error says so. Any other line above the data is skipped, and a war
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from ringembed.formats.text import _columns
@@ -125,7 +125,10 @@ def warn_of_skipped(rows: Iterable[Row], reason: str, count: int | None = None) 
     named = list(rows if count is None else islice(rows, _MAX_NAMED))
     if not named:
         return
-    others = [f"line {row.line} ({row.content.strip()[:30]!r})" for row in named[1:_MAX_NAMED]]
+    others, line = [], named[0].line
+    for above, row in pairwise(named[:_MAX_NAMED]):
+        line += row.text.content.count("\n", above.position, row.position)
+        others.append(f"line {line} ({row.content.strip()[:30]!r})")
     if (unnamed := (count or len(named)) - _MAX_NAMED) > 0:
         others.append(f"and {unnamed:,} more")
     named[0].warn(f"is skipped {reason}" + f"; likewise {', '.join(others)}" * bool(others))

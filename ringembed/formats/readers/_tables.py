@@ -152,5 +152,6 @@ def _variables(table: Table) -> tuple[list[Hashable], np.ndarray]:
     for name in filter(FAILED_FORMULA.fullmatch, words):
         raise first_row(name).error(f"{name!r} is a spreadsheet's error, not a name or a number")
     for name in filter(UNDECODED.search, words):
-        table.rows.text.require_unicode(first_row(name).line, name)
+        row = first_row(name)
+        row.text.require_unicode(row.line, name)
     return labels, ends

@@ -2,10 +2,11 @@
 
 import csv
 import re
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Self
 
 from ringembed.formats.text._columns import variable_columns
@@ -109,6 +110,11 @@ class Rows:
         """Return all the rows of `text`."""
         return cls(text, delimiter or _sniff(text), 0, len(text.content))
 
+    @property
+    def content(self) -> str:
+        """The text that remains, with its comments."""
+        return self.text.content[self.position : self.stop]
+
     def __iter__(self) -> Self:
         return self
 
@@ -116,12 +122,6 @@ class Rows:
         found = next(self._find())
         self.position = found.end()
         return self.split(found)
-
-    def select(self, indices: list[int]) -> Iterator[Row]:
-        """Yield the rows at the increasing `indices`, without passing any."""
-        found = self._find()
-        for before, index in pairwise([-1, *indices]):
-            yield self.split(next(islice(found, index - before - 1, None)))
 
     def peek(self) -> Row | None:
         """Return the next row, if there is one, without passing it."""
@@ -137,16 +137,17 @@ class Rows:
     def take(self, count: int) -> Self:
         """Pass the next `count` rows, and return them."""
         start = self.position
-        for found in islice(self._find(), min(count, self.stop)):
-            self.position = found.end()
+        for last in deque(islice(self._find(), min(count, self.stop)), maxlen=1):
+            self.position = last.end()
         return replace(self, position=start, stop=self.position)
 
     def blocks(self) -> Iterator[Self]:
-        """Yield the rows that remain, in parts of whole lines."""
+        """Yield the rows that remain, in one or more parts of whole lines."""
         start = self.position
-        while start < self.stop:
-            end = self.text.content.find("\n", start + _BLOCK, self.stop)
-            yield replace(self, position=start, stop=(start := self.stop if end < 0 else end))
+        while (end := self.text.content.find("\n", start + _BLOCK, self.stop)) >= 0:
+            yield replace(self, position=start, stop=end)
+            start = end
+        yield replace(self, position=start)
 
     def lines(self) -> list[str]:
         """Return the content of each row that remains."""

@@ -1,11 +1,12 @@
 """Rows of equal width, read as columns."""
 
-import contextlib
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from itertools import chain, count
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -21,15 +22,24 @@ _DTYPES = {"i": "i4", "v": "i4", "d": "f8", "t": "U2"}
 _PADDED = re.compile(r"0(?<![\d.+-]0)\d")
 
 
+class _Places(dict[str, int]):
+    """Numbers the distinct cells that it is asked for, unless they are blank."""
+
+    def __missing__(self, cell: str) -> int:
+        if not cell.strip():
+            raise ValueError("a cell is blank")
+        return self.setdefault(cell, len(self))
+
+
 class Table:
-    """All of `rows`, as arrays if NumPy can read them as numbers, and otherwise as text.
+    """All of `rows`, as numbers if NumPy can read them so, and otherwise as text.
 
     Args:
-        kinds: A letter for each column: i for an index, v for a variable, d for a number, and t
+        kinds: A letter for each column: i for an index, v for a variable, d for the bias, and t
             for any text.
         cells: Gives the cells of a row that is not plainly of that width, or raises. Or, for the
             error, what such a row should hold.
-        keep: The columns to keep, in their new order. By default all.
+        keep: The columns to keep, in their new order, with any bias last. By default all.
     """
 
     def __init__(
@@ -39,42 +49,61 @@ class Table:
         cells: Callable[[Row], list[str]] | str = TERM,
         keep: Sequence[int] | None = None,
     ) -> None:
-        self.rows, self._width, self._cells = rows, len(kinds), cells
-        self._keep = keep or range(len(kinds))
-        self._arrays = self._read_numbers(kinds)
-        # Each column of each block is one string, which takes far less memory than its cells.
-        self._blocks = [] if self._arrays else list(filter(None, map(self._split, rows.blocks())))
+        self._delimiter, self._blocks = rows.delimiter, list(rows.blocks())
+        self._kinds, self._cells, self._keep = kinds, cells, keep or range(len(kinds))
+        # In text, the biases of a block are one string, and any other cell is kept as its place.
+        self._biases: list[str] = []
+        self._places = _Places()
+        parts = self._read_numbers() or list(map(self._read_text, self._blocks))
+        self._starts = np.cumsum([0, *(len(part[0]) for part in parts)])
+        self._columns = list(map(np.concatenate, zip(*parts, strict=True)))
 
     def __len__(self) -> int:
-        if self._arrays:
-            return len(self._arrays[0])
-        return sum(columns[0].count("\n") + 1 for columns in self._blocks)
+        return int(self._starts[-1])
 
-    def _read_numbers(self, kinds: str) -> list[np.ndarray]:
-        rows = self.rows
-        if rows.delimiter == ";":  # There, 1.234 may be a thousand and more.
+    def _read_numbers(self) -> list[list[np.ndarray]]:
+        """Return the columns of each block, unless some cell is no plain, finite number."""
+        if self._delimiter == ";":  # There, 1.234 may be a thousand and more.
             return []
-        # NumPy warns of an empty table, and before 2.3 of a fraction that it cuts to an integer.
-        with contextlib.suppress(ValueError, Warning), warnings.catch_warnings(action="error"):
-            table = self._load(chain.from_iterable(map(_lines, rows.blocks())), kinds)
-            padded = "v" in kinds and _PADDED.search(rows.text.content, rows.position, rows.stop)
-            if not padded and all(np.isfinite(c).all() for c in table if c.dtype.kind == "f"):
-                return table
-        return []
+        try:
+            parts = [self._load(block, self._kinds) for block in self._blocks]
+        except ValueError:
+            return []
+        if "v" in self._kinds and any(_PADDED.search(block.content) for block in self._blocks):
+            return []
+        return parts if all(np.isfinite(part[-1]).all() for part in parts) else []
 
-    def _split(self, block: Rows) -> list[str]:
-        with contextlib.suppress(ValueError):
-            table = self._load(lines, "O" * self._width) if (lines := _lines(block)) else []
-            columns = [list(map(str.strip, column.tolist())) for column in table]
-            if all(map(all, columns)):
-                return list(map("\n".join, columns))
-        cells = list(map(self._cells_of, block))
-        return ["\n".join(row[k] for row in cells) for k in self._keep if cells]
+    def _read_text(self, block: Rows) -> list[np.ndarray]:
+        """Keep the biases of `block`, and return its other columns as places."""
+        named = [k for k in self._keep if self._kinds[k] != "d"]
+        kinds = ["i" if k in named else "O" for k in range(len(self._kinds))]
+        try:
+            columns = self._load(block, kinds, dict.fromkeys(named, self._places.__getitem__))
+            biases = [cell.strip() for column in columns[len(named) :] for cell in column.tolist()]
+            is_plain = all(biases)
+        except ValueError:
+            is_plain = False
+        if not is_plain:
+            rows = list(map(self._cells_of, replace(block)))
+            columns = [np.array([self._places[row[k]] for row in rows], np.int32) for k in named]
+            biases = [row[k] for k in self._keep[len(named) :] for row in rows]
+        if biases:
+            self._biases.append("\n".join(biases))
+        return [column.copy() for column in columns[: len(named)]] or [np.empty(len(biases))]
 
-    def _load(self, lines: Iterable[str], kinds: str) -> list[np.ndarray]:
+    def _load(self, block: Rows, kinds: Sequence[str], converters: Any = None) -> list[np.ndarray]:
+        """Return the columns that NumPy finds in `block`, or raise ValueError."""
+        content = block.content
+        if any(letter in content for letter in block.text.comment + "%"):
+            content = "\n".join(block.lines())
+        if '"' in content:
+            raise ValueError("NumPy would let a quoted cell span lines")
         dtype = np.dtype([("", _DTYPES.get(kind, kind)) for kind in kinds])
-        delimiter = None if self.rows.delimiter == SPACES else self.rows.delimiter
-        table = np.loadtxt(lines, dtype, comments=None, delimiter=delimiter, ndmin=1)
+        lines, gap = content.split("\n"), None if self._delimiter == SPACES else self._delimiter
+        with warnings.catch_warnings(action="ignore"):  # Of a block without rows.
+            # Before 2.3, NumPy only warns of a fraction that it cuts to an integer.
+            warnings.simplefilter("error", DeprecationWarning)
+            table = np.loadtxt(lines, dtype, None, gap, converters, ndmin=1)
         return [table[f"f{k}"] for k in self._keep]
 
     def _cells_of(self, row: Row) -> list[str]:
@@ -82,34 +111,37 @@ class Table:
             raise row.error("a quote is unmatched; a cell cannot span two lines")
         if not isinstance(self._cells, str):
             return self._cells(row)
-        if len(cells := row.cells) != self._width or "" in cells:
-            raise row.unexpected(self._cells, "; is the file cut off?" * (len(cells) < self._width))
+        cells, width = row.cells, len(self._kinds)
+        if len(cells) != width or "" in cells:
+            raise row.unexpected(self._cells, "; is the file cut off?" * (len(cells) < width))
         return cells
 
     def row(self, index: int | np.integer) -> Row:
         """Return the row at `index`, for a message."""
-        return next(self.rows.select([int(index)]))
+        k = self._starts.searchsorted(index, "right") - 1
+        rows = replace(self._blocks[k])
+        rows.take(int(index - self._starts[k]))
+        return next(rows)
 
-    def _text(self, column: int) -> Iterator[str]:
-        return chain.from_iterable(columns[column].split("\n") for columns in self._blocks)
+    def _names(self) -> list[str]:
+        return list(map(str.strip, self._places))
 
     def letters(self, column: int) -> np.ndarray:
         """Return the first two letters of each cell of `column`."""
-        return self._arrays[column] if self._arrays else np.fromiter(self._text(column), "U2")
+        cells = self._columns[column]
+        return np.array(self._names(), "U2")[cells] if self._places else cells
 
     def numbers(self) -> np.ndarray:
-        """Return the last column as finite numbers."""
-        if self._arrays:
-            return self._arrays[-1].copy()
-        blocks = [columns[-1] for columns in self._blocks]
-        return read_biases(blocks, self.rows.delimiter, lambda k, cause: self.row(k).error(cause))
+        """Return the biases as finite numbers."""
+        if self._biases or not len(self):
+            return read_biases(self._biases, self._delimiter, lambda k, why: self.row(k).error(why))
+        return self._columns[-1]
 
     def indices(self, allowed: range, columns: Sequence[int] = (0, 1)) -> np.ndarray:
         """Return `columns` as positions in `allowed`."""
-        if self._arrays:
-            numbers = np.array([self._arrays[k] for k in columns])
-        else:
-            numbers = np.array([np.fromiter(map(_index, self._text(k)), np.int32) for k in columns])
+        numbers = np.array([self._columns[k] for k in columns])
+        if self._places:
+            numbers = np.fromiter(map(_index, self._names()), np.int32)[numbers]
         for index, k in np.argwhere(((numbers < allowed.start) | (numbers >= allowed.stop)).T):
             cell = self._cells_of(row := self.row(index))[self._keep[columns[k]]]
             raise row.error(
@@ -120,26 +152,15 @@ class Table:
 
     def variables(self) -> tuple[list[Hashable], np.ndarray]:
         """Return the labels in the first two columns, as they appear, and both as indices."""
-        if self._arrays:
-            return _in_order_of_appearance(np.stack(self._arrays[:2], axis=1).ravel())
-        index: dict[str, int] = defaultdict(count().__next__)
-        cells = chain.from_iterable(zip(self._text(0), self._text(1), strict=True))
-        ends = np.fromiter(map(index.__getitem__, cells), np.int32).reshape(-1, 2).T
-        if len(set(labels := as_labels(list(index)))) == len(labels):
-            return labels, ends
+        if not len(self):
+            return [], np.zeros((2, 0), np.int32)
+        numbers, ends = _in_order_of_appearance(np.stack(self._columns[:2], axis=1).ravel())
+        if not self._places:
+            return numbers, ends
+        labels = as_labels(list(map(self._names().__getitem__, numbers)))
         places: dict[Hashable, int] = defaultdict(count().__next__)  # 7 and 7.0 are one variable.
-        merged = np.array([places[label] for label in labels], dtype=np.int32)
+        merged = np.fromiter(map(places.__getitem__, labels), np.int32)
         return list(places), merged[ends]
-
-
-def _lines(block: Rows) -> list[str]:
-    """Return the lines of `block` for NumPy, which passes over empty ones but not comments."""
-    content = block.text.content[block.position : block.stop]
-    if any(letter in content for letter in block.text.comment + "%"):
-        content = "\n".join(block.lines())
-    if '"' in content:
-        raise ValueError("NumPy would let a quoted cell span lines")
-    return content.split("\n") if content.strip() else []
 
 
 def _index(cell: str) -> int:
@@ -148,14 +169,20 @@ def _index(cell: str) -> int:
     return number if number is not None and 0 <= number < 2**31 else -1
 
 
-def _in_order_of_appearance(numbers: np.ndarray) -> tuple[list[Hashable], np.ndarray]:
+def first_places(numbers: np.ndarray, size: int) -> np.ndarray:
+    """Return where each number below `size` first is in `numbers`, or else their length."""
+    first = np.full(size, len(numbers), dtype=np.int32)
+    np.minimum.at(first, numbers, np.arange(len(numbers), dtype=np.int32))
+    return first
+
+
+def _in_order_of_appearance(numbers: np.ndarray) -> tuple[list[Any], np.ndarray]:
     """Return the distinct `numbers`, and each pair as indices of those."""
     if 0 <= numbers.min() <= numbers.max() <= 2 * len(numbers):
         values = np.arange(numbers.max() + 1)
     else:
         values, numbers = np.unique(numbers, return_inverse=True)
-    first = np.full(len(values), len(numbers), dtype=np.int32)
-    np.minimum.at(first, numbers, np.arange(len(numbers), dtype=np.int32))
+    first = first_places(numbers, len(values))
     order = first.argsort()[: np.count_nonzero(first < len(numbers))]
     first[order] = np.arange(len(order))
     return values[order].tolist(), first[numbers].reshape(-1, 2).T
