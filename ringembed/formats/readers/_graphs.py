@@ -12,7 +12,7 @@ from ringembed.formats.readers._header import skip_titles, warn_of_skipped
 from ringembed.formats.readers._tables import read_terms
 from ringembed.formats.text._numbers import is_number
 from ringembed.formats.text._rows import Row, Rows
-from ringembed.formats.text._table import Table, first_places
+from ringembed.formats.text._table import Table
 
 # What each row of a DIMACS file should hold, for errors.
 _EDGE = "an edge, 'e i j' with an optional weight"
@@ -67,23 +67,28 @@ def as_cut(
 ) -> Objective:
     """Return the cut of a graph in which an edge that is listed again is the same edge."""
     weights = np.ones(len(table)) if weights is None else weights
-    first, is_loop = _first_listings(ends, len(labels)), ends[0] == ends[1]
-    again = np.flatnonzero((first != np.arange(len(first))) & ~is_loop)
-    for k in again[weights[again] != weights[first[again]]]:
-        raise table.row(k).error(f"line {table.row(first[k]).line} gives this edge another weight")
+    first, again = _repeats(ends, len(labels))
+    for k in np.flatnonzero(weights[first] != weights[again]):
+        line = table.row(first[k]).line
+        raise table.row(again[k]).error(f"line {line} gives this edge another weight")
+    kept = ends[0] != ends[1]
     # An edge that is listed once in each direction is the usual way to write one.
-    loops, repeats = np.flatnonzero(is_loop), again[ends[0, again] == ends[0, first[again]]]
+    loops, repeats = np.flatnonzero(~kept), again[ends[0, first] == ends[0, again]]
     warn_of_skipped(map(table.row, loops), "as a loop, which no cut crosses", len(loops))
     warn_of_skipped(map(table.row, repeats), "as a repeated edge", len(repeats))
-    kept = ~is_loop
     kept[again] = False
     notes = [f"{len(again):,} repeated edges count once"] * bool(len(again))
     model = add_up(labels, ends.compress(kept, axis=1), weights[kept], dimod.SPIN)
     return Objective(model, Sense.CUT, tuple(notes))
 
 
-def _first_listings(ends: np.ndarray, size: int) -> np.ndarray:
-    """Return for each row the first that lists its edge, in either direction."""
+def _repeats(ends: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the first listing of each edge that a row lists again, and those rows in order."""
     keys = np.minimum(*ends) * np.int64(size) + np.maximum(*ends)
-    distinct, edges = np.unique(keys, return_inverse=True)
-    return first_places(edges, len(distinct))[edges]
+    order = keys.argsort()
+    same = np.flatnonzero(np.diff(np.sort(keys)) == 0)
+    rows = np.flatnonzero(np.bincount(order[np.append(same, same + 1)]))
+    _, first, edges = np.unique(keys[rows], return_index=True, return_inverse=True)
+    first = rows[first[edges]]
+    is_repeat = (first != rows) & (ends[0, rows] != ends[1, rows])
+    return first[is_repeat], rows[is_repeat]

@@ -169,20 +169,14 @@ def _index(cell: str) -> int:
     return number if number is not None and 0 <= number < 2**31 else -1
 
 
-def first_places(numbers: np.ndarray, size: int) -> np.ndarray:
-    """Return where each number below `size` first is in `numbers`, or else their length."""
-    first = np.full(size, len(numbers), dtype=np.int32)
-    np.minimum.at(first, numbers, np.arange(len(numbers), dtype=np.int32))
-    return first
-
-
 def _in_order_of_appearance(numbers: np.ndarray) -> tuple[list[Any], np.ndarray]:
     """Return the distinct `numbers`, and each pair as indices of those."""
     if 0 <= numbers.min() <= numbers.max() <= 2 * len(numbers):
         values = np.arange(numbers.max() + 1)
     else:
         values, numbers = np.unique(numbers, return_inverse=True)
-    first = first_places(numbers, len(values))
+    first = np.full(len(values), len(numbers), dtype=np.int32)
+    np.minimum.at(first, numbers, np.arange(len(numbers), dtype=np.int32))
     order = first.argsort()[: np.count_nonzero(first < len(numbers))]
     first[order] = np.arange(len(order))
     return values[order].tolist(), first[numbers].reshape(-1, 2).T

@@ -43,7 +43,9 @@ class Text:
         except UnicodeDecodeError as error:
             line = data[: error.start].decode(error.encoding, "ignore").count("\n") + 1
             raise cls(name, "").error(line, f"the {encoding} text is cut off or damaged") from None
-        content = content.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        content = content.lstrip("\ufeff").rstrip("\x1a")
+        if "\r" in content:  # Far quicker to look for than a pair of letters.
+            content = content.replace("\r\n", "\n").replace("\r", "\n")
         text = cls(name, content)
         if "\0" in content:
             line = text.line_at(content.index("\0"))
