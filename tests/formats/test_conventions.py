@@ -217,6 +217,15 @@ def test_blocks_change_neither_the_model_nor_the_line_of_an_error(
         read(text.replace(f"{delimiter}20\n21", f"\n20{delimiter}21"), "maxcut")
 
 
+@pytest.mark.parametrize("block", [1, 1000])
+def test_names_keep_their_order_whichever_blocks_are_plain(block, read, monkeypatch):
+    monkeypatch.setattr(_rows, "_BLOCK", block)
+    monkeypatch.setattr(_rows, "_sniff", lambda text: ",")
+    bqm = read('target,source,weight / b, a,1 / "c",b,2 / # d,e / a ,c,3', vartype="SPIN")
+    assert list(bqm.variables) == ["a", "b", "c"]
+    assert bqm == dimod.BQM({}, {"ab": 1, "bc": 2, "ac": 3}, 0, "SPIN")
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_numpys_reading_of_a_plain_table_is_the_reading_of_its_text(seed, read, monkeypatch):
     def outcome(text):

@@ -35,6 +35,11 @@ def ising(couplings, fields=()):
         ("0 1 {'weight': 2}", ising({(0, 1): 2})),
         ("a b {} / b c {'weight': -1e-07}", ising({"ab": 1, "bc": -1e-7})),
         ("a b {'weight': np.int64(-3), 'at': f(x)} / b c {'tag': 'x'}", ising({"ab": -3, "bc": 1})),
+        ("u v {} / w x {}", cut("uv", "wx")),
+        ("a b {} / b c {} / c d / d e", cut("ab", "bc", "cd", "de")),
+        ("0,1,{'weight': 2} / 1,2,{'weight': 0.5}", ising({(0, 1): 2, (1, 2): 0.5})),
+        ('"a,b","c;d"', cut(("a,b", "c;d"))),
+        ("v c / v w / j i", cut("vc", "vw", "ji")),
         ("# made with {'seed': 1} / 1 2 -5", ising({(1, 2): -5})),
         ("#made {'seed': 1} / #offset = 0 / 1 1 -5", ising({}, {1: -5})),
         ("# a b 1 / #first / b c 2", ising({"bc": 2})),
@@ -50,6 +55,9 @@ def test_what_is_read_without_a_word(text, model, read):
         ("v1 v2 / v2 v3 / v1 v3", cut(("v1", "v2"), ("v2", "v3"), ("v1", "v3")), "1: 'v1 v2' is r"),
         ("n1 n2 / n3 n4", cut(("n1", "n2"), ("n3", "n4")), "1: 'n1 n2' is read as an edge"),
         ("u v / v w", cut("uv", "vw"), "1: 'u v' is read as an edge"),
+        ("v1,v2 / v2,v3", cut(("v1", "v2"), ("v2", "v3")), "1: 'v1,v2' is read as an edge"),
+        ("u,v / v,w", cut("vw"), "1: 'u,v' is skipped as the header"),
+        ("My graph / u v / 1 2", cut((1, 2)), "1: 'My graph' is skipped"),
         ("u v / a b", cut("ab"), "1: 'u v' is skipped as the header"),
         ("source,target / source,a", cut(("source", "a")), "1: 'source,target' is skipped"),
         ("My graph / source target / a b", cut("ab"), "1: 'My graph' is skipped"),
@@ -134,6 +142,27 @@ def test_the_blank_triangle_of_a_matrix_is_zero(text, read):
 def test_a_matrix_with_other_blanks_or_a_title_has_a_warning(text, rows, warning, read):
     with pytest.warns(UserWarning, match=f"problem, line {warning}"):
         assert read(text, "matrix", "BINARY") == dimod.BQM(rows, "BINARY")
+
+
+def test_words_above_a_matrix_may_be_its_labels_or_a_title(read):
+    with pytest.warns(UserWarning, match="line 1: 'My costs' is read as the names"):
+        bqm = read("My costs / 1 2 / 0 4", "matrix", "BINARY")
+    assert bqm == dimod.BQM({"My": 1, "costs": 4}, {("My", "costs"): 2}, 0, "BINARY")
+
+
+def test_a_header_of_two_names_may_stand_below_a_title_of_two_words(read):
+    with pytest.warns(UserWarning, match="line 1: 'My graph' is skipped|line 2: 'From To' is sk"):
+        assert read("My graph / From To / a b / b c") == cut("ab", "bc")
+
+
+def test_a_header_that_is_like_the_nodes_is_named_beside_an_empty_column_too(read):
+    with pytest.warns(UserWarning, match="line 1: ',n1,n2' is skipped as the header"):
+        assert read(",n1,n2 / ,n1,n3", "edges") == cut(("n1", "n3"))
+
+
+def test_a_matrix_with_a_blank_diagonal_is_not_taken_for_terms(read):
+    with pytest.raises(ValueError, match="labels or entries"):
+        read(",1,2,3 / 1,,4,5 / 2,4,,6 / 3,5,6,", vartype="SPIN")
 
 
 @pytest.mark.parametrize("count", [2, 3])

@@ -4,15 +4,13 @@ import ast
 import re
 from dataclasses import replace
 
-from ringembed.formats.text._rows import last_lines
+from ringembed.formats.text._rows import sample_lines
 from ringembed.formats.text._text import Text
 
-# How NumPy 2 starts to spell a scalar, as in np.float64(0.5).
-_NUMPY_SCALAR = r"np\.(?:float|u?int)\d+"
 # A finite number as Python spells it.
-_NUMBER = r"-?[\d.]+(?:e[-+]\d+)?"
-# Such a number, bare or as NumPy's scalar.
-_WEIGHT = rf"(?:({_NUMBER})|{_NUMPY_SCALAR}\(({_NUMBER})\))"
+_NUMBER = r"-?[\d.]+(?:[eE][-+]?\d+)?"
+# Such a number, bare or as NumPy 2 spells a scalar: np.float64(0.5).
+_WEIGHT = rf"(?:({_NUMBER})|np\.(?:float|u?int)\d+\(({_NUMBER})\))"
 # The dictionary at the end of a row, after its delimiter. A weight alone needs no parser.
 _ATTRIBUTES = re.compile(
     rf"""\{{(?<=[ \t,;|].)(?:'weight': {_WEIGHT}\}}|\}}|['"].*)[ \t]*$""", re.MULTILINE
@@ -21,7 +19,13 @@ _ATTRIBUTES = re.compile(
 
 def has_attributes(text: Text) -> bool:
     """Return whether `text` is a list of edges in networkx's default form."""
-    return any(map(_ATTRIBUTES.search, last_lines(text, 2)))  # The very last may be cut off.
+    lines = sample_lines(text)
+    return any(map(_ATTRIBUTES.search, lines[len(lines) > 2 :]))  # The first may be a title.
+
+
+def starts_with_attributes(text: Text) -> bool:
+    """Return whether such a list has no title or header."""
+    return has_attributes(text) and bool(_ATTRIBUTES.search(sample_lines(text)[0]))
 
 
 def with_weights(text: Text) -> Text:
@@ -34,7 +38,8 @@ def with_weights(text: Text) -> Text:
     def weight(found: re.Match[str]) -> str:
         if found.lastindex:
             return found[found.lastindex]
-        if _is_in_comment(text, found.start()):
+        start = text.content.rfind("\n", 0, found.start()) + 1
+        if text.content[start : found.start()].lstrip().startswith(("# ", "% ")):
             return found[0]
         try:
             value = _weight(found[0].rstrip())
@@ -43,11 +48,6 @@ def with_weights(text: Text) -> Text:
         return value if weighted else ""
 
     return replace(text, content=_ATTRIBUTES.sub(weight, text.content))
-
-
-def _is_in_comment(text: Text, position: int) -> bool:
-    line = text.content[text.content.rfind("\n", 0, position) + 1 : position]
-    return line.lstrip().startswith(("# ", "% "))
 
 
 def _weight(attributes: str) -> str:
@@ -60,28 +60,17 @@ def _weight(attributes: str) -> str:
         tree = None
     if not isinstance(tree, ast.Dict):
         raise ValueError(f"{attributes[:60]} is no dictionary of attributes; is the file cut off?")
-    numbers = {
-        getattr(key, "value", None): _number(value)
-        for key, value in zip(tree.keys, tree.values, strict=True)
-    }
+    numbers = {}
+    for key, value in zip(tree.keys, tree.values, strict=True):
+        spelt = attributes.encode()[value.col_offset : value.end_col_offset].decode()
+        found = re.fullmatch(_WEIGHT, spelt)
+        numbers[getattr(key, "value", None)] = found and (found[1] or found[2])
     if "weight" not in numbers:
-        for key in filter(numbers.get, numbers):
+        for name in filter(numbers.get, numbers):
             raise ValueError(
-                f"the attribute {key!r} may be the weight: call it 'weight', or write the graph "
-                f"with data=[{key!r}] or data=False"
+                f"the attribute {name!r} may be the weight: call it 'weight', or write the graph "
+                f"with data=[{name!r}] or data=False"
             )
     if (weight := numbers.get("weight", "1")) is None:
         raise ValueError(f"the weight in {attributes[:60]} is not a finite number")
     return weight
-
-
-def _number(node: ast.expr) -> str | None:
-    """Return the number that `node` spells, or None."""
-    match node:
-        case ast.Call(ast.Attribute(ast.Name() as module, name), [value], []):
-            return _number(value) if re.fullmatch(_NUMPY_SCALAR, f"{module.id}.{name}") else None
-        case ast.UnaryOp(ast.USub(), ast.Constant(value)) if type(value) in (int, float):
-            return f"-{value!r}"
-        case ast.Constant(value) if type(value) in (int, float):
-            return repr(value)
-    return None

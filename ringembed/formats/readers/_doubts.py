@@ -1,11 +1,17 @@
 """Lines of a table that could be data, and could as well be a title, a header or a comment."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 
 import numpy as np
 
-from ringembed.formats.readers._header import ADVISED_HEADER, warn_of_skipped
+from ringembed.formats.readers._header import (
+    advice_for_data,
+    is_advised,
+    is_like,
+    read_header,
+    warn_of_skipped,
+)
 from ringembed.formats.text._columns import bias_columns
 from ringembed.formats.text._numbers import MISSING, is_number
 from ringembed.formats.text._rows import SPACES, Row, Rows
@@ -16,29 +22,25 @@ _UNSPACED_COMMENT = re.compile(r"#[^\s#].*")
 _NUMBERED_HEADER = ["0", "1", "2"]
 
 
-def is_like(names: list[str], labels: Iterable[Hashable]) -> bool:
-    """Return whether one of `names` is among `labels`, or differs from one only in its digits."""
-    forms = {re.sub(r"\d+", "0", name) for name in names if not is_number(name)}
-    starts = tuple(form.partition("0")[0] for form in forms)
-    return any(
-        name in names or (name.startswith(starts) and re.sub(r"\d+", "0", name) in forms)
-        for name in labels
-        if isinstance(name, str)
-    )
-
-
-def advice_for_data(first: Row) -> str:
-    """Return how to say that the `first` row is data."""
-    header = first.delimiter.join([*ADVISED_HEADER, "weight"][: len(first.cells)])
-    return f"put the line {header!r} above it if it is data"
+def check_header(header: Row, labels: list[Hashable]) -> None:
+    """Warn of a `header` that has no rows, or that could be an edge among named nodes."""
+    names = [name for name in header.fields if name]
+    if not labels:
+        header.warn("is a header with no rows below it, so the problem is empty")
+    elif len(names) == 2 and isinstance(labels[0], str):
+        is_unusual = header.is_pair and not is_advised(header)
+        if is_unusual or is_like(names, labels):
+            header.warn(f"is skipped as the header; {advice_for_data(header)}")
 
 
 def check_first_row(rows: list[Row], labels: list[Hashable], ends: np.ndarray) -> None:
     """Refuse or warn of a first row that could be a title or a header, by how unlike it is."""
     first, width = rows[0], len(rows[0].cells)
-    if first.cells == _NUMBERED_HEADER[:width]:
+    if width == 2 and read_header(first):
+        first.warn("is read as an edge, as it is like the others; remove it if it is a header")
+    if len(rows) > 1 and first.cells == _NUMBERED_HEADER[:width]:
         _check_numbered_header(rows)
-    if not isinstance(labels[0], str):
+    if len(rows) == 1 or not isinstance(labels[0], str):
         return
     below = [labels[k] for k in np.flatnonzero(np.bincount(ends[:, 1:].ravel())).tolist()]
     words = {cell for cell in first.cells[:2] if not is_number(cell)}

@@ -4,7 +4,8 @@ A line that could be data is read as data, unless it names the columns; where th
 warning or an error says so. Any other line above the data is skipped, and a warning quotes it.
 """
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from itertools import islice, pairwise
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from ringembed.formats.text._numbers import is_number
 from ringembed.formats.text._rows import SPACES, Row, Rows
 
 # The header that the manual and the messages advise. It is a header whatever the nodes are called.
-ADVISED_HEADER = ["source", "target"]
+_ADVISED_HEADER = ["source", "target"]
 # The reason for skipping a line above the data.
 AS_TITLE = "as a title or a header"
 
@@ -37,11 +38,6 @@ class Header(NamedTuple):
     bias: int | None
     may_be_title: bool = False
 
-    @property
-    def is_advised(self) -> bool:
-        """Whether this is ``source target``."""
-        return [cell.lower() for cell in self.row.cells] == ADVISED_HEADER
-
 
 class Top(NamedTuple):
     """The first rows of a table: its titles, any header, and the start of its data."""
@@ -51,22 +47,49 @@ class Top(NamedTuple):
     data: list[Row]
 
 
-def split_top(rows: Rows, pairs: bool, headed: bool = True) -> Top:
+def split_top(rows: Rows, pairs: bool) -> Top:
     """Find where the data starts. With `pairs`, two names without a bias may be a row of it."""
     top = list(islice(replace(rows), _ROWS_SEARCHED))
     numeric = next((k for k, row in enumerate(top) if row.is_numeric or row.is_term), len(top))
     is_weighted = numeric < len(top) and top[numeric].is_term
-    start = numeric
-    if pairs and not is_weighted:
-        start = next((k for k in range(numeric) if top[k].is_pair), numeric)
-    for k, row in enumerate(top[:numeric] if headed else []):
-        is_last = k + 1 == numeric < len(top)
-        # Among rows of two names, a later row such as 'u v' is an edge like the others.
-        if k > start and row.is_pair and not is_last and row.cells != ADVISED_HEADER:
+    edges = [k for k, row in enumerate(top) if row.is_pair and pairs and not is_weighted]
+    start = min([numeric, *edges])
+    for k, row in enumerate(top[:numeric]):
+        header = read_header(row)
+        if header is None or (header.may_be_title and not (is_weighted and k + 1 == numeric)):
             continue
-        if (header := read_header(row)) and (not header.may_be_title or (is_last and is_weighted)):
+        if k not in edges or not _is_edge([top[edge] for edge in edges], edges.index(k)):
             return Top(top[:k], header, top[k + 1 :])
     return Top(top[:start], None, top[start:])
+
+
+def _is_edge(pairs: list[Row], k: int) -> bool:
+    """Return whether the `k`th of `pairs`, which could name the columns, is rather two nodes."""
+    row, names = pairs[k], [name for pair in pairs for name in pair.cells]
+    so_far, below = names[: 2 * k + 2], names[2 * k + 2 :]
+    # CSV mostly starts with a header, so there u,v is one even if a node is called u.
+    is_csv_header = k == 0 and row.delimiter != SPACES and not re.search(r"\d", row.content)
+    if is_advised(row) or (is_csv_header and below):
+        return False
+    return not below or len(set(so_far)) < len(so_far) or is_like(so_far, below)
+
+
+def is_like(names: list[str], labels: Iterable[Hashable]) -> bool:
+    """Return whether one of `names` is among `labels`, or differs from one only in its digits."""
+    forms = [r"\d+".join(map(re.escape, re.split(r"\d+", n))) for n in names if not is_number(n)]
+    pattern = re.compile("|".join([*forms, *map(re.escape, names)]))
+    return any(pattern.fullmatch(label) for label in labels if isinstance(label, str))
+
+
+def is_advised(row: Row) -> bool:
+    """Return whether `row` is ``source target``."""
+    return [cell.lower() for cell in row.cells] == _ADVISED_HEADER
+
+
+def advice_for_data(first: Row) -> str:
+    """Return how to say that the `first` row is data."""
+    header = first.delimiter.join([*_ADVISED_HEADER, "weight"][: sum(map(bool, first.cells))])
+    return f"put the line {header!r} above it if it is data"
 
 
 def read_header(row: Row) -> Header | None:

@@ -105,6 +105,8 @@ def _parse(
     ).reshape(size, size)
     warn_of_skipped([row for row in titles if not _is_size(row, size)], AS_TITLE)
     _warn_of_blanks(rows[above:], entries)
+    if above and not beside and rows[0].delimiter == SPACES and not rows[0].is_numeric:
+        rows[0].warn("is read as the names of the variables; start a title with '# '")
 
     across = _labels(rows[0], grid[0][beside:]) if above else None
     down = _labels(rows[above], left) if beside else None

@@ -10,7 +10,7 @@ import numpy as np
 from ringembed.formats._problem import Objective, add_up
 from ringembed.formats._source import Source
 from ringembed.formats.readers import _doubts
-from ringembed.formats.readers._attributes import with_weights
+from ringembed.formats.readers._attributes import starts_with_attributes, with_weights
 from ringembed.formats.readers._header import AS_TITLE, Header, Top, split_top, warn_of_skipped
 from ringembed.formats.text._columns import bias_columns
 from ringembed.formats.text._numbers import FAILED_FORMULA, MISSING, is_number, read_integer
@@ -42,48 +42,30 @@ def read_terms(text: Text, weighted: bool) -> Terms:
     Unless it must be `weighted`, it may have only the two columns of variables.
     """
     rows = Rows.of(with_weights(text))
-    top = split_top(rows, pairs=not weighted)
-    terms = top.header and _unless_an_edge(rows, top.header, top.data, weighted)
-    if not terms:
-        top = split_top(rows, pairs=True, headed=False) if top.header else top
-        terms = _by_position(rows, top, weighted)
+    # No title or header ends in networkx's dictionary.
+    top = Top([], None, []) if starts_with_attributes(text) else split_top(rows, not weighted)
+    titles, header, data = top
+    if header:
+        terms = _by_name(replace(rows, position=header.row.end), header, weighted)
+        _doubts.check_header(header.row, terms.labels)
+    else:
+        terms = _by_position(replace(rows, position=titles[-1].end if titles else 0), weighted)
+        if data:
+            _doubts.check_first_row(data, terms.labels, terms.ends)
 
     width, expected = (2, "two nodes") if terms.biases is None else (3, TERM)
     # A header of two names may itself be an edge, if a row above it has one of them.
-    nodes = [*terms.labels, *top.header.row.cells] if top.header and width == 2 else terms.labels
-    for title in top.titles:
+    nodes = [*terms.labels, *header.row.cells] if header and width == 2 else terms.labels
+    for title in titles:
         if not terms.labels or _doubts.is_damaged_row(title, nodes):
             raise title.unexpected(expected, "; start a title with '# '")
-    doubtful = [top.header.row] if top.header and top.header.may_be_title else []
-    warn_of_skipped(top.titles + doubtful, AS_TITLE)
+    warn_of_skipped([*titles, header.row] if header and header.may_be_title else titles, AS_TITLE)
     _doubts.check_comments(rows, width, is_empty=not terms.labels)
-    if top.header and not terms.labels:
-        top.header.row.warn("is a header with no rows below it, so the problem is empty")
     return terms
-
-
-def _unless_an_edge(rows: Rows, header: Header, data: list[Row], weighted: bool) -> Terms | None:
-    """Read the table under `header`, unless its names are two of the nodes, such as v1 and v2."""
-    row = header.row
-    if weighted or not row.is_pair or not all(below.is_pair for below in data[:1]):
-        return _by_name(rows, header, weighted)
-    # The first rows mostly tell, which saves reading a large file twice.
-    names = [cell for below in data for cell in below.cells]
-    if header.is_advised or (names and not _doubts.is_like(row.cells, names)):
-        terms = _by_name(rows, header, weighted)
-        is_like = _doubts.is_like(row.cells, terms.labels)
-        if header.is_advised or not is_like:
-            has_names = any(isinstance(label, str) for label in terms.labels[:1])
-            if is_like or (has_names and not header.is_advised):
-                row.warn(f"is skipped as the header; {_doubts.advice_for_data(row)}")
-            return terms
-    row.warn("is read as an edge, as it is like the others; remove it if it is a header")
-    return None
 
 
 def _by_name(rows: Rows, header: Header, weighted: bool) -> Terms:
     names = header.row
-    rows = replace(rows, position=names.end)
     keep = [header.u, header.v]
     if header.bias is not None and not _holds_remarks(header.bias, names, rows.peek()):
         keep.append(header.bias)
@@ -122,15 +104,12 @@ def _holds_remarks(column: int, names: Row, row: Row | None) -> bool:
     return is_word and not (is_number(cell) or MISSING.fullmatch(cell))
 
 
-def _by_position(rows: Rows, top: Top, weighted: bool) -> Terms:
-    if top.titles:
-        rows = replace(rows, position=top.titles[-1].end)
-    weighted = weighted or any(row.is_term for row in top.data[:1])
-    table = Table(rows, "vvd") if weighted else Table(rows, "vv", "two nodes")
-    terms = Terms(table, *_variables(table), table.numbers() if weighted else None)
-    if len(top.data) > 1:
-        _doubts.check_first_row(top.data, terms.labels, terms.ends)
-    return terms
+def _by_position(rows: Rows, weighted: bool) -> Terms:
+    if weighted or ((first := rows.peek()) and first.is_term):
+        table = Table(rows, "vvd")
+        return Terms(table, *_variables(table), table.numbers())
+    table = Table(rows, "vv", "two nodes")
+    return Terms(table, *_variables(table), None)
 
 
 def _variables(table: Table) -> tuple[list[Hashable], np.ndarray]:

@@ -184,16 +184,17 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [field.strip() for field in fields]
 
 
-def last_lines(text: Text, count: int) -> list[str]:
-    """Return the content of the last rows, at most `count`."""
+def sample_lines(text: Text) -> list[str]:
+    """Return the distinct ones among the first and the last rows."""
     size = len(text.content)
-    return Rows(text, SPACES, max(size - _BLOCK, 0), size).lines()[-count:]
+    head = Rows(text, SPACES, 0, _BLOCK).lines()[:_LINES_SNIFFED]
+    tail = Rows(text, SPACES, max(size - _BLOCK, 0), size).lines()[-_LINES_SNIFFED:]
+    return list(dict.fromkeys(head + tail))
 
 
 def _sniff(text: Text) -> str:
     """Return the delimiter that makes the most sense of the first and last lines."""
-    head = Rows(text, SPACES, 0, _BLOCK).lines()[:_LINES_SNIFFED]
-    sample = dict.fromkeys(head + last_lines(text, _LINES_SNIFFED))
+    sample = sample_lines(text)
     tabs, words = ({len(line.split(gap)) for line in sample} for gap in ("\t", None))
     if len(tabs) == 1 < len(words) and tabs != {1}:  # Names such as 'Node 1' are no terms.
         return "\t"
