@@ -11,7 +11,7 @@ from ringembed.cli._shared import say
 
 if TYPE_CHECKING:
     from ringembed.core._model import Model
-    from ringembed.formats._problem import Problem
+    from ringembed.formats._problem import ProblemFile
 
 _FAR = 0.1
 """A share of the way from a random state's energy to the best. Records fall by far less."""
@@ -21,12 +21,12 @@ _FAR = 0.1
 class Optimum:
     """The `value` that the user gave: a cut's weight if `is_cut`, or else the file's energy."""
 
-    problem: "Problem"
+    problem: "ProblemFile"
     value: float
     is_cut: bool
 
     @classmethod
-    def given(cls, problem: "Problem", energy: float | None, cut: float | None) -> Self | None:
+    def given(cls, problem: "ProblemFile", energy: float | None, cut: float | None) -> Self | None:
         """Return the optimum that the options state. Refuse one that needs no reads to refute."""
         from ringembed.formats._problem import Sense
 

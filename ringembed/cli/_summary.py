@@ -8,14 +8,14 @@ if TYPE_CHECKING:
     import numpy as np
 
     from ringembed.embedding._chains import Chains
-    from ringembed.formats._problem import Problem
+    from ringembed.formats._problem import ProblemFile
     from ringembed.pipeline._choosing import Choice
 
 _VERSION = 1
 _VALUES_SHOWN = 12
 
 
-def of_samples(problem: "Problem", sampleset: "dimod.SampleSet") -> dict[str, Any]:
+def of_samples(problem: "ProblemFile", sampleset: "dimod.SampleSet") -> dict[str, Any]:
     """Describe the best and the mean of a `sampleset`, in the problem's own values."""
     import numpy as np
 
@@ -43,7 +43,7 @@ def of_samples(problem: "Problem", sampleset: "dimod.SampleSet") -> dict[str, An
     return summary
 
 
-def of_chains(problem: "Problem", target: str, copies: "Sequence[Chains]") -> dict[str, Any]:
+def of_chains(problem: "ProblemFile", target: str, copies: "Sequence[Chains]") -> dict[str, Any]:
     """Describe where a problem lies. Without any `copies`, each variable is its own spin."""
     size = len(problem.bqm.variables)
     return {

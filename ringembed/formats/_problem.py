@@ -41,7 +41,7 @@ class Objective(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Problem:
+class ProblemFile:
     """A model to minimise, and how it was read.
 
     Attributes:

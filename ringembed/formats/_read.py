@@ -14,7 +14,7 @@ from ringembed.core._model import Model
 from ringembed.formats import FORMATS
 from ringembed.formats._detect import choose_format
 from ringembed.formats._directives import Directives
-from ringembed.formats._problem import Objective, Problem, Sense, numbered
+from ringembed.formats._problem import Objective, ProblemFile, Sense, numbered
 from ringembed.formats._source import Source
 
 
@@ -53,7 +53,7 @@ def read_problem(
 
 def load_problem(
     path: str | os.PathLike[str], format: str | None, vartype: Any, instance: int | None
-) -> Problem:
+) -> ProblemFile:
     """Read a problem file as :func:`read_problem` does, and keep how it was read."""
     if format is not None and format not in FORMATS:
         raise ValueError(f"unknown format {format!r}: choose one of {', '.join(FORMATS)}")
@@ -77,7 +77,7 @@ def load_problem(
     bqm.relabel_variables(labels)
     if sense is Sense.MAXIMUM:
         bqm.scale(-1)
-    return Problem(bqm, name, format, sense, notes)
+    return ProblemFile(bqm, name, format, sense, notes)
 
 
 def _as_vartype(vartype: Any) -> Any:

@@ -16,7 +16,7 @@ from ringembed.cli.options import group
 from ringembed.formats import FORMATS
 
 if TYPE_CHECKING:
-    from ringembed.formats._problem import Problem
+    from ringembed.formats._problem import ProblemFile
 
 # How long to wait for piped data: enough for a small program to start, and too short to notice.
 _PIPE_SECONDS = 0.2
@@ -32,7 +32,7 @@ class ProblemOptions:
     instance: int | None
     maximize: bool
 
-    def load(self) -> "Problem":
+    def load(self) -> "ProblemFile":
         """Return the problem as its file states it, and say how it is taken."""
         from ringembed.formats._read import load_problem
 
@@ -44,9 +44,9 @@ class ProblemOptions:
         say(str(problem))
         return problem
 
-    def _example(self) -> "Problem":
+    def _example(self) -> "ProblemFile":
         from ringembed import problems
-        from ringembed.formats._problem import Problem
+        from ringembed.formats._problem import ProblemFile
 
         if self.format or self.vartype or self.instance:
             raise click.UsageError(
@@ -59,7 +59,7 @@ class ProblemOptions:
                 f"end the command with <{os.devnull} to run the built-in example."
             )
         say("No file given (- is standard input): using the built-in example.")
-        return Problem(
+        return ProblemFile(
             problems.scale_free(60, "gaussian", seed=1), "a scale-free spin glass", "bqm"
         )
 
