@@ -2,10 +2,8 @@
 
 import re
 import warnings
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -89,6 +87,7 @@ class Table:
             biases = [row[k] for k in self._keep[len(named) :] for row in rows]
         if biases:
             self._biases.append("\n".join(biases))
+        # A copy frees the biases' strings. A table of only biases needs just its length.
         return [column.copy() for column in columns[: len(named)]] or [np.empty(len(biases))]
 
     def _load(self, block: Rows, kinds: Sequence[str], converters: Any = None) -> list[np.ndarray]:
@@ -99,11 +98,11 @@ class Table:
         if '"' in content:
             raise ValueError("NumPy would let a quoted cell span lines")
         dtype = np.dtype([("", _DTYPES.get(kind, kind)) for kind in kinds])
-        lines, gap = content.split("\n"), None if self._delimiter == SPACES else self._delimiter
+        delimiter = None if self._delimiter == SPACES else self._delimiter
         with warnings.catch_warnings(action="ignore"):  # Of a block without rows.
             # Before 2.3, NumPy only warns of a fraction that it cuts to an integer.
             warnings.simplefilter("error", DeprecationWarning)
-            table = np.loadtxt(lines, dtype, None, gap, converters, ndmin=1)
+            table = np.loadtxt(content.split("\n"), dtype, None, delimiter, converters, ndmin=1)
         return [table[f"f{k}"] for k in self._keep]
 
     def _cells_of(self, row: Row) -> list[str]:
@@ -158,9 +157,9 @@ class Table:
         if not self._places:
             return numbers, ends
         labels = as_labels(list(map(self._names().__getitem__, numbers)))
-        places: dict[Hashable, int] = defaultdict(count().__next__)  # 7 and 7.0 are one variable.
-        merged = np.fromiter(map(places.__getitem__, labels), np.int32)
-        return list(places), merged[ends]
+        # Two spellings, such as 7 and 7.0, may be one variable.
+        places = {label: k for k, label in enumerate(dict.fromkeys(labels))}
+        return list(places), np.array([places[label] for label in labels], np.int32)[ends]
 
 
 def _index(cell: str) -> int:
