@@ -82,6 +82,8 @@ def is_damaged_row(title: Row, labels: list[Hashable]) -> bool:
 def check_comments(rows: Rows, width: int, is_empty: bool) -> None:
     """Refuse or warn of comments that could be rows of `width`, whose first name starts with #."""
     content, doubtful = rows.text.content, []
+    if "#" not in content:  # Far quicker than the search below.
+        return
     for found in _UNSPACED_COMMENT.finditer(content):
         if content[content.rfind("\n", 0, found.start()) + 1 : found.start()].strip():
             continue

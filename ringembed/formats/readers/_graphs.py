@@ -84,10 +84,10 @@ def as_cut(
 
 def _repeats(ends: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the first listing of each edge that a row lists again, and those rows in order."""
-    keys = np.minimum(*ends) * np.int64(size) + np.maximum(*ends)
-    order = keys.argsort()
-    same = np.flatnonzero(np.diff(np.sort(keys)) == 0)
-    rows = np.flatnonzero(np.bincount(order[np.append(same, same + 1)]))
+    keys = (lower := np.minimum(*ends)) * np.int64(size) + np.maximum(*ends)
+    ordered = np.sort(keys)
+    # Only rows that share a node with a repeated edge need the slower, stable sort.
+    rows = np.flatnonzero(np.isin(lower, ordered[1:][ordered[1:] == ordered[:-1]] // size))
     _, first, edges = np.unique(keys[rows], return_index=True, return_inverse=True)
     first = rows[first[edges]]
     is_repeat = (first != rows) & (ends[0, rows] != ends[1, rows])

@@ -77,7 +77,7 @@ class Table:
         kinds = ["i" if k in named else "O" for k in range(len(self._kinds))]
         try:
             columns = self._load(block, kinds, dict.fromkeys(named, self._places.__getitem__))
-            biases = [cell.strip() for column in columns[len(named) :] for cell in column.tolist()]
+            biases = list(map(str.strip, columns[-1].tolist())) if "d" in self._kinds else []
             is_plain = all(biases)
         except ValueError:
             is_plain = False
