@@ -30,7 +30,7 @@ def find_embeddings(
         S: The source, as a networkx graph or an edge list in which a loop declares a lone node.
         T: The target, likewise.
         max_num_emb: The most embeddings wanted; by default as many as the search can fit. With the
-            same seed, a limit changes their number only by capping it.
+            same seed, a limit is reached whenever the call without one would reach it.
         random_seed: Fixes the result, unless the timeout cuts the search short.
         timeout: The seconds after which to return those found so far; by default 1000.
         progress: Show on standard error what a search that lasts is doing.
@@ -104,11 +104,11 @@ def _pack(
                 found[k].append(dict(zip(sources[k].labels, labelled, strict=True)))
 
     # As a last resort, one source gets the whole target and minorminer's help.
-    for k in () if any(packed) else {sources[k]: k for k in reversed(wanted)}.values():
-        left = None if timeout is None else clock.left
-        if chains := find_embedding(
-            graphs[k], T, random_seed=seed, timeout=left, progress=progress
-        ):
-            found[k].append(chains)
-            break
+    if not any(packed):
+        for k in {sources[k]: k for k in wanted}.values():  # Equal sources are tried once.
+            left = None if timeout is None else clock.left
+            one = find_embedding(graphs[k], T, random_seed=seed, timeout=left, progress=progress)
+            if one:
+                found[k].append(one)
+                break
     return found

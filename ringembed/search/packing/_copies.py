@@ -28,7 +28,7 @@ _MORE_LOST = 2
 _CLOSED = 0.3
 """The qubits closed about an anchor at which no copy fits, as a share of a lone copy's."""
 
-_GOOD = 1.05
+_GOOD = 1.08
 """A copy within this factor of a lone copy's cost is not improved further."""
 
 _TOLERABLE = 1.25

@@ -160,19 +160,15 @@ class Router:
         """Grow `chains` until neighbours touch, and return whether they could be."""
         self._task.clock.report("routing")
         self._reset_costs(present_cost, in_lanes=True)
-        if connected := self._state.connect(
-            chains, np.argsort(-self._task.source.degrees, kind="stable")
-        ):
+        order = np.argsort(-self._task.source.degrees, kind="stable")
+        if connected := self._state.connect(chains, order):
             self._record()
         return connected
 
     def negotiate(self, schedule: Schedule) -> bool:
         """Reroute the chains as sharing gets dearer, and return whether they end up apart."""
-        state, present_cost, history_step = (
-            self._state,
-            schedule.present_cost,
-            schedule.history_step / schedule.slowness,
-        )
+        state, present_cost = self._state, schedule.present_cost
+        history_step = schedule.history_step / schedule.slowness
         self._reset_costs(present_cost, in_lanes=True)
         least, stale = math.inf, 0
         for _ in range(int(_MOST_SWEEPS * schedule.slowness)):
