@@ -16,7 +16,7 @@ from ringembed.pipeline._placing import given_embedding
 from ringembed.search._packing import find_embeddings
 from ringembed.targets._names import Edge
 
-Chains = Mapping[Hashable, Iterable[Hashable]]
+_Embedding = Mapping[Hashable, Iterable[Hashable]]
 
 _OUR_NAMES = {"seed": "random_seed"} | {
     k: k for k in ("max_num_emb", "random_seed", "timeout", "progress")
@@ -68,14 +68,14 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
     edgelist: list[Edge] = None  # type: ignore[assignment]
     """The pairs of variables whose chains touch in every embedding, or the source's edges."""
 
-    embeddings: Sequence[Chains] = ()
+    embeddings: Sequence[_Embedding] = ()
     """The embedding of each copy."""
 
     def __init__(
         self,
         child_sampler: dimod.Sampler,
         *,
-        embeddings: Sequence[Chains] | None = None,
+        embeddings: Sequence[_Embedding] | None = None,
         source: nx.Graph | None = None,
         embedder: Callable[..., Any] | None = None,
         embedder_kwargs: Mapping[str, Any] | None = None,
@@ -96,9 +96,8 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
             embeddings = self._search(
                 source, chip, embedder, embedder_kwargs or {}, one_to_iterable
             )
-        _check(embeddings := list(embeddings), source, chip)
-        self.embeddings = self.properties["embeddings"] = embeddings
-        self._checked = [given_embedding(chains, chip) for chains in embeddings]
+        self.embeddings = self.properties["embeddings"] = list(embeddings)
+        self._check_embeddings(source, chip)
         if source is None:
             source = nx.intersection_all(map(_touching, self._checked))
         self.nodelist, self.edgelist = list(source.nodes), list(source.edges)
@@ -140,7 +139,15 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         return super().sample_multiple(bqms, chain_strengths, initial_states, **arguments)
 
     def _placer(self, options: Options, keep_zeros: bool = False) -> Placer:
+        if list(map(id, self.embeddings)) != list(map(id, self._given)):  # The user changed them.
+            chip = self._target_of(options.call.child)
+            assert isinstance(chip, Chip)
+            self._check_embeddings(None, chip)
         return OnEmbeddings(self._checked, super()._placer(options))
+
+    def _check_embeddings(self, source: nx.Graph | None, chip: Chip) -> None:
+        _check(given := list(self.embeddings), source, chip)
+        self._given, self._checked = given, [given_embedding(chains, chip) for chains in given]
 
     def _search(
         self,
@@ -149,7 +156,7 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         embedder: Callable[..., Any] | None,
         keywords: Mapping[str, Any],
         one_to_iterable: bool,
-    ) -> list[Chains]:
+    ) -> list[_Embedding]:
         if embedder is None and keywords.keys() <= _OUR_NAMES.keys():
             embedder, keywords = find_embeddings, _translated(keywords)
         if embedder is find_embeddings:
@@ -186,7 +193,7 @@ def _translated(keywords: Mapping[str, Any]) -> dict[str, Any]:
     return ours
 
 
-def _check(embeddings: list[Chains], source: nx.Graph | None, chip: Chip) -> None:
+def _check(embeddings: list[_Embedding], source: nx.Graph | None, chip: Chip) -> None:
     """Raise a ValueError, as Ocean does, for embeddings that cannot be used together."""
     if not embeddings:
         raise ValueError("embeddings must be a list of at least one embedding")

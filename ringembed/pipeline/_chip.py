@@ -53,8 +53,9 @@ class Chip:
 
     def remembered(self, key: Hashable, search: Callable[[], Found]) -> Found:
         """Return what `search` gives, or what it gave for the same `key` before."""
-        found = self._found.pop(key) if key in self._found else search()
-        self._found[key] = found
+        # The search is kept too, so that no object whose id is in `key` can be freed.
+        found, search = self._found.pop(key) if key in self._found else (search(), search)
+        self._found[key] = found, search
         if len(self._found) > _REMEMBERED:
             del self._found[next(iter(self._found))]
         return found

@@ -186,10 +186,13 @@ class OnGrowing(_Searching):
     def copies(self, problem: Problem, most: int | None, beside: Sequence[Chains]) -> list[Chains]:
         if most is None:
             raise _no_fixed_size(f"target={self.target.family!r} has")
+        if beside:
+            raise ValueError(
+                f"the calibration's target was grown to hold {len(beside)} and no more copies: "
+                f"calibrate with copies={len(beside) + most}, or on a target with a size"
+            )
         _checks.within_limit(most * len(problem.model), _checks.MAX_TARGET_QUBITS, "variables")
-        return (
-            [] if beside else list(self.side_by_side(dict.fromkeys(range(most), problem)).values())
-        )
+        return list(self.side_by_side(dict.fromkeys(range(most), problem)).values())
 
     def side_by_side(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
         from ringembed.embedding._structure import checked_embedding
