@@ -7,6 +7,7 @@ from typing import Any, Self
 
 import dimod
 import numpy as np
+from dimod.variables import Variables
 
 from ringembed.core import _checks
 
@@ -162,12 +163,25 @@ class Model:
 
     def to_bqm(self) -> dimod.BQM:
         """Return the model as dimod's type."""
-        rows, columns = self.edges
-        indexed = self.labels == range(len(self))
-        return dimod.BQM.from_numpy_vectors(
-            self.linear,
-            (rows, columns, self.quadratic),
-            self.offset,
-            self.vartype,
-            variable_order=None if indexed else self.labels,
-        )
+        bqm = dimod.BQM(self.vartype)  # As from_numpy_vectors does, without its slow conversions.
+        bqm.add_linear_from_array(self.linear)
+        if len(self.quadratic):
+            rows, columns = np.ascontiguousarray(self.edges, dtype=np.int64)
+            bqm.data.add_quadratic_from_arrays(rows, columns, np.ascontiguousarray(self.quadratic))
+        bqm.offset = self.offset
+        if self.labels != range(len(self)):
+            bqm.variables._clear()
+            self.label(bqm.variables)
+        return bqm
+
+    def label(self, variables: Variables) -> Variables:
+        """Give the model's labels to empty `variables`, by the methods dimod calls semi-public.
+
+        Public relabelling is slow wherever one qubit's number is another's index.
+        """
+        if None in set(self.labels):  # When it is added, None asks dimod to choose a label.
+            variables._extend(range(len(self)))
+            variables._relabel(dict(enumerate(self.labels)))
+        else:
+            variables._extend(self.labels)
+        return variables

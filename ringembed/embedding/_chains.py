@@ -44,11 +44,29 @@ class Chains:
     @classmethod
     def from_structure(
         cls, structure: "EmbeddedStructure", model: Model, grown_to: str | None = None
-    ) -> Self:
-        """Lay `model` on `structure`. A coupling of zero needs no coupler."""
-        from ringembed.embedding._structure import Embedding, NoChainError, NoCouplerError
+    ) -> "Chains":
+        """Lay `model` on `structure`. A coupling of zero needs no coupler.
+
+        The chains depend on the model's graph alone, so an embedding keeps those of its last one.
+        """
+        from ringembed.embedding._structure import Embedding
 
         embedding = Embedding.of(structure, model)
+        if embedding.last_used is not None:
+            edges, chains = embedding.last_used
+            same = chains.variables == model.labels and np.array_equal(edges, model.edges)
+            if same and chains.source is embedding and chains.grown_to == grown_to:
+                return chains
+        chains = cls._looked_up(embedding, model, grown_to)
+        # A coupling without a coupler is zero now, but has to be checked in the next model.
+        if np.count_nonzero(np.bincount(chains.carried)) == len(model.quadratic):
+            embedding.last_used = model.edges, chains
+        return chains
+
+    @classmethod
+    def _looked_up(cls, embedding: "Embedding", model: Model, grown_to: str | None) -> Self:
+        from ringembed.embedding._structure import NoChainError, NoCouplerError
+
         index = embedding.index
         try:
             numbers = np.fromiter(map(index.numbers.__getitem__, model.labels), np.int64)
@@ -82,7 +100,7 @@ class Chains:
     @cached_property
     def lengths(self) -> np.ndarray:
         """The number of qubits in each chain."""
-        return np.diff(self.starts)
+        return self.starts[1:] - self.starts[:-1]
 
     @cached_property
     def owners(self) -> np.ndarray:
@@ -100,6 +118,11 @@ class Chains:
         return np.bincount(self.bond_owners, minlength=len(self.variables))
 
     @cached_property
+    def edges(self) -> np.ndarray:
+        """The bonds and then the couplers."""
+        return np.concatenate([self.bonds, self.couplers], axis=1)
+
+    @cached_property
     def one_to_one(self) -> bool:
         """Whether the embedding only renames the variables."""
         if self.source is not None:
@@ -114,7 +137,7 @@ class Chains:
 
         from ringembed.embedding._structure import Embedding
 
-        return Embedding(self.labelled(np.hstack([self.bonds, self.couplers])), self.as_dict())
+        return Embedding(self.labelled(self.edges), self.as_dict())
 
     def as_dict(self) -> dict[Hashable, tuple[Hashable, ...]]:
         """Return the qubits of each variable."""

@@ -43,21 +43,23 @@ class Index:
         ends = ends.reshape(-1, 2).T
         inside = owners[ends[0]] == owners[ends[1]]
 
-        bonds = ends[:, inside]
-        bonds = bonds[:, np.argsort(owners[bonds[0]], kind="stable")]
-        between = ends[:, ~inside]
+        bonds, between = ends.compress(inside, axis=1), ends.compress(~inside, axis=1)
+        bonds = bonds.take(owners[bonds[0]].argsort(kind="stable"), axis=1)
         couplers = np.array([np.minimum(*between), np.maximum(*between)])
         codes = owners[couplers[0]] * size + owners[couplers[1]]
-        pairs, counts = np.unique(codes, return_counts=True)
+        order = codes.argsort(kind="stable")
+        # No pair has the last code, so every search ends on an entry.
+        codes = np.concatenate([[-1], codes[order], [size**2]])
+        firsts = (codes[1:] != codes[:-1]).nonzero()[0]
         return cls(
             dict(zip(chains, range(size), strict=True)),
             starts_of(lengths),
             qubits,
             starts_of(np.bincount(owners[bonds[0]], minlength=size)),
             bonds,
-            np.append(pairs, size**2),  # No pair has this code, so every search ends on an entry.
-            starts_of(np.append(counts, 0)),
-            couplers[:, np.argsort(codes, kind="stable")],
+            codes[1:][firsts],
+            np.concatenate([firsts, firsts[-1:]]),
+            couplers.take(order, axis=1),
         )
 
     def disconnected(self) -> list[Hashable]:

@@ -85,7 +85,7 @@ class Strengths:
         return Model(
             chains.qubits,
             (model.linear / chains.lengths)[chains.owners] if self.fields is None else self.fields,
-            np.hstack([chains.bonds, chains.couplers]),
+            chains.edges,
             np.concatenate([-self.bonds, couplers]),
             model.offset + self.bonds.sum(),
             model.vartype,

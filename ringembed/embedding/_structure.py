@@ -2,9 +2,10 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import dimod
+import numpy as np
 from dimod.exceptions import BinaryQuadraticModelStructureError
 from dwave.embedding import EmbeddedStructure, exceptions
 from networkx.utils import UnionFind
@@ -12,6 +13,9 @@ from networkx.utils import UnionFind
 from ringembed.core._model import Model
 from ringembed.embedding._index import Index
 from ringembed.targets._names import Edge
+
+if TYPE_CHECKING:
+    from ringembed.embedding._chains import Chains
 
 _FEW = 20
 """Chains on less than one in so many qubits find their edges sooner than a look at all does."""
@@ -30,6 +34,9 @@ class Embedding(EmbeddedStructure):
     chain_strength: Any = None
     """The strengths of the last model that was embedded."""
 
+    last_used: "tuple[np.ndarray, Chains] | None" = None
+    """The edges of the last model that was laid on it, and that model's chains."""
+
     _sent: tuple[Any, Model, Model] | None = None
 
     def __init__(
@@ -38,10 +45,10 @@ class Embedding(EmbeddedStructure):
         embedding: Mapping[Hashable, Iterable[Hashable]],
         chain_strength: Any = None,
     ) -> None:
-        dict.__init__(self, {v: tuple(chain) for v, chain in embedding.items()})
+        dict.__init__(self, zip(embedding, map(tuple, embedding.values()), strict=True))
         if not all(self.values()):
             raise exceptions.MissingChainError(next(v for v in self if not self[v]))
-        used = {q: v for v, chain in self.items() for q in chain}
+        used = {q for chain in self.values() for q in chain}
         self.target_edges = [(p, q) for p, q in target_edges if p in used and q in used and p != q]
         self.index = Index.of(self, self.target_edges)
         for v in self.index.disconnected():
@@ -159,13 +166,15 @@ def checked_embedding(
     The target is given both as each qubit's neighbours and as its edges. A `retired` coupler is
     used only to hold a chain together, or to join two chains, where no other would.
     """
-    chains = {v: tuple(dict.fromkeys(chain)) for v, chain in embedding.items()}
+    chains = {v: tuple(chain) for v, chain in embedding.items()}
     owners: dict[Hashable, Hashable] = {}
     for v, chain in chains.items():
         for qubit in chain:
             if qubit in owners:
-                raise _SharedQubitError(qubit, owners[qubit], v)
-            if qubit not in adjacency:
+                if owners[qubit] is not v:
+                    raise _SharedQubitError(qubit, owners[qubit], v)
+                chains[v] = tuple(dict.fromkeys(chain))
+            elif qubit not in adjacency:
                 raise _AbsentQubitError(v, qubit)
             owners[qubit] = v
     if _FEW * len(owners) < len(adjacency):

@@ -15,8 +15,8 @@ _VALUES_AT_ONCE = 2**20
 
 
 def _spins_up(sampleset: dimod.SampleSet) -> Iterator[tuple[slice, np.ndarray]]:
-    """Yield a few rows of `sampleset` at a time, as whether each spin is up."""
-    samples = sampleset.record.sample
+    """Yield a few rows of `sampleset` at a time, as whether each qubit is up."""
+    samples = np.asarray(sampleset.record)["sample"]
     step = max(1, _VALUES_AT_ONCE // max(samples.shape[1], 1))
     for first in range(0, len(samples), step):
         rows = slice(first, first + step)
@@ -62,7 +62,27 @@ def bond_breaks(sampleset: dimod.SampleSet, chains: Chains) -> np.ndarray:
     return breaks / max(reads.sum(), 1)
 
 
-def majority(counts: np.ndarray, lengths: np.ndarray, ties: np.ndarray | bool = True) -> np.ndarray:
+def tally(counts: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the majority vote of each chain, with ties up, and each row's broken chains."""
+    up, num_broken = np.empty(counts.shape, dtype=bool), np.empty(counts.shape[:2], dtype=np.int32)
+    _tally(counts, lengths, up, num_broken)
+    return up, num_broken.ravel()
+
+
+@jit
+def _tally(counts: np.ndarray, lengths: np.ndarray, up: np.ndarray, num_broken: np.ndarray) -> None:
+    copies, rows, chains = counts.shape
+    for copy in range(copies):
+        for row in range(rows):
+            broken = 0
+            for i in range(chains):
+                count, length = counts[copy, row, i], lengths[copy, 0, i]
+                up[copy, row, i] = count >= length - count
+                broken += (count > 0) & (count < length)
+            num_broken[copy, row] = broken
+
+
+def majority(counts: np.ndarray, lengths: np.ndarray, ties: np.ndarray) -> np.ndarray:
     """Return whether each chain's vote is for up, with `ties` deciding an even split."""
     return counts >= np.where(ties, (lengths + 1) // 2, lengths // 2 + 1).astype(counts.dtype)
 
@@ -75,18 +95,27 @@ def values_of(up: np.ndarray, vartype: dimod.Vartype) -> np.ndarray:
 
 def energies_of(model: Model, up: np.ndarray) -> np.ndarray:
     """Return the energy of each row of `up`, with one pass over the model for every 64 rows."""
-    masks = np.zeros((-(-len(up) // 64), len(model)), dtype=np.uint64)
-    _pack_rows(np.ascontiguousarray(up), masks)
-    energies = np.empty((len(masks), 64))
-    arrays = model.linear, model.edges, model.quadratic
-    for block, out in zip(masks, energies, strict=True):
-        _kernel.energies(block, *arrays, model.vartype is dimod.BINARY, out)
+    energies, masks = np.empty((-(-len(up) // 64), 64)), np.empty(len(model), dtype=np.uint64)
+    arrays, binary = (model.linear, model.edges, model.quadratic), model.vartype is dimod.BINARY
+    _score_blocks(np.ascontiguousarray(up), *arrays, binary, masks, energies)
     return energies.ravel()[: len(up)] + model.offset
 
 
 @jit
-def _pack_rows(up: np.ndarray, masks: np.ndarray) -> None:
-    """Make each row of `up` one bit of the masks of its block of 64."""
-    for row in range(len(up)):
-        for i in range(up.shape[1]):
-            masks[row // 64, i] |= np.uint64(up[row, i]) << np.uint64(row % 64)
+def _score_blocks(
+    up: np.ndarray,
+    linear: np.ndarray,
+    edges: np.ndarray,
+    quadratic: np.ndarray,
+    binary: bool,
+    masks: np.ndarray,
+    energies: np.ndarray,
+) -> None:
+    """Make each of a block of 64 rows one bit of `masks`, as the annealer's kernel takes them."""
+    for block in range(len(energies)):
+        masks[:] = 0
+        for bit in range(min(64, len(up) - 64 * block)):
+            for i in range(len(masks)):
+                masks[i] |= np.uint64(up[64 * block + bit, i]) << np.uint64(bit)
+        # Numba's cache does not notice an edit of that kernel: touch this file after one.
+        _kernel.energies(masks, linear, edges, quadratic, binary, energies[block])

@@ -66,30 +66,28 @@ class Unembedding:
             break_fraction: Add the vector ``chain_break_fraction``.
             numbered: Add the vector ``copy``.
         """
-        model, response = reads.model, reads.response
+        model, record = reads.model, reads.record
         results = [self._resolve(method, reads) for method in self.methods]
         up, origins = _joined(results)
-        copies, rows = np.divmod(origins, max(len(response), 1))
+        copies = origins // max(len(record), 1)
+        rows, (_, num_broken) = origins - copies * len(record), reads.votes
 
-        vectors = {name: vector[rows] for name, vector in response.data_vectors.items()}
-        vectors["energy"] = energies_of(model, up)
+        vectors = {"sample": values_of(up, model.vartype), "energy": energies_of(model, up)}
+        vectors |= {name: record[name][rows] for name in record.dtype.names if name not in vectors}
         if break_fraction:
-            broken = np.count_nonzero(reads.broken, axis=2).ravel()
-            vectors["chain_break_fraction"] = broken[origins] / max(len(model), 1)
+            vectors["chain_break_fraction"] = num_broken[origins] / max(len(model), 1)
         if isinstance(self.method, Sequence):
             sizes = [len(result.origins) for result in results]
             vectors["chain_break_method"] = np.repeat(np.arange(len(results)), sizes)
         if numbered:
             vectors["copy"] = copies
-        samples = values_of(up, model.vartype), model.labels
-        return dimod.SampleSet.from_samples(
-            samples, model.vartype, info=response.info, sort_labels=False, **vectors
-        )
+        variables = model.label(dimod.variables.Variables())
+        return dimod.SampleSet(_record(vectors), variables, reads.response.info, model.vartype)
 
     def _resolve(self, method: Method | None, reads: Reads) -> _Resolved:
-        counts, lengths = reads.counts, reads.lengths
+        counts, lengths, (voted, num_broken) = reads.counts, reads.lengths, reads.votes
         if method is None or not counts.size:
-            return _of_every_read(majority(counts, lengths))
+            return _of_every_read(voted)
 
         from dwave.embedding import chain_breaks
 
@@ -97,7 +95,7 @@ class Unembedding:
             return self._resolve(None, reads)
         if method is chain_breaks.discard:
             up, origins = self._resolve(None, reads)
-            whole = ~reads.broken.any(axis=2).ravel()
+            whole = num_broken == 0
             return _Resolved(up[whole], origins[whole])
         if method is chain_breaks.weighted_random and self.seed is not None:
             # Ocean's draws from NumPy's global state. Copying a random qubit comes to this.
@@ -133,6 +131,15 @@ def _bound_to(chains: Chains, method: Any, reads: Reads) -> Method:
     if all(method.chain_to_var.get(frozenset(embedding[v])) == v for v in embedding):
         return method
     return type(method)(reads.model.to_bqm(), embedding)
+
+
+def _record(vectors: dict[str, np.ndarray]) -> np.recarray:
+    """Return `vectors` as a sample set's record, without ``from_samples``'s copies and checks."""
+    fields = [(name, vector.dtype, vector.shape[1:]) for name, vector in vectors.items()]
+    record = np.empty(len(vectors["sample"]), (np.record, fields))
+    for name, vector in vectors.items():
+        record[name] = vector
+    return record.view(np.recarray)
 
 
 def _of_every_read(up: np.ndarray) -> _Resolved:

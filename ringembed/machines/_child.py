@@ -10,14 +10,17 @@ import dimod
 import numpy as np
 
 from ringembed.annealing._sampler import HeatBathSampler
-from ringembed.machines._limits import COUPLING_RANGES, DISTURBANCES, SUMMED_RANGES, Limits
+from ringembed.machines._limits import COUPLING_RANGES, DISTURBANCES, NAMES, SUMMED_RANGES, Limits
 from ringembed.machines._presets import PRESETS
+from ringembed.machines._qpu_rules import CALL_LIMITS, is_qpu_like
 
 SCALING = ("scalar", "bias_range", "quadratic_range", "ignored_variables", "ignored_interactions")
 """The parameters by which Ocean's ``ScaleComposite`` is known."""
 
-_SPIN_REVERSAL = ("num_spin_reversal_transforms", "spin_reversal_variables")
+_SPIN_REVERSAL = {"num_spin_reversal_transforms", "spin_reversal_variables"}
 """Ocean's composite takes the first of these parameters, but lists the second."""
+
+_IDEAL = Limits()
 
 _OCEAN_SEEDS = 2**31
 """Ocean's samplers take only seeds below this."""
@@ -45,10 +48,13 @@ class Child:
         lost: set[str] = set()
         for each in samplers:
             for stated in _properties_of(each):
-                kept = stated.keys() - lost
-                properties = {k: stated[k] for k in kept if stated[k] is not None} | properties
+                for name, value in stated.items():
+                    if value is not None and name not in lost:
+                        properties.setdefault(name, value)
             if embeds(each):  # Neither sums by qubit nor whole numbers survive being embedded.
                 lost = {*SUMMED_RANGES, "integer_biases"}
+        if properties.keys().isdisjoint(NAMES):
+            return cls(samplers, properties, _IDEAL)
         limits = with_usual_errors(Limits.from_properties(properties), properties)
         if any(map(_reverses_spins, samplers)):
             limits = _symmetric(limits)
@@ -72,6 +78,11 @@ class Child:
     def simulated(self) -> bool:
         """Whether it is one of our machines, which warn where a QPU would refuse."""
         return "dynamics" in self.properties
+
+    @cached_property
+    def limits_calls(self) -> bool:
+        """Whether its properties rule out any values of its parameters, as a QPU's do."""
+        return is_qpu_like(self.properties) or not self.properties.keys().isdisjoint(CALL_LIMITS)
 
     @property
     def reverses_spins(self) -> bool:
@@ -134,7 +145,7 @@ def _properties_of(sampler: dimod.Sampler) -> Iterator[Mapping[str, Any]]:
 
 
 def _reverses_spins(sampler: dimod.Sampler) -> bool:
-    return any(name in (sampler.parameters or {}) for name in _SPIN_REVERSAL)
+    return not _SPIN_REVERSAL.isdisjoint(sampler.parameters or ())
 
 
 def _symmetric(limits: Limits) -> Limits:

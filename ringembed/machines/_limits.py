@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from numbers import Real
 from types import SimpleNamespace
 from typing import Any, Self
@@ -94,7 +95,7 @@ class Limits:
         """What one coupler can carry."""
         return self.j_range if self.extended_j_range == UNBOUNDED else self.extended_j_range
 
-    @property
+    @cached_property
     def bounded(self) -> bool:
         """Whether any bias or sum has a range."""
         return any(getattr(self, name) != UNBOUNDED for name in ("h_range", *COUPLING_RANGES))

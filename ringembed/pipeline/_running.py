@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -62,15 +62,11 @@ def _built(
     choices: Sequence[Choice], options: Options, stopwatch: Stopwatch
 ) -> list[PhysicalModel]:
     copies = [(choice.problem, strengths) for choice in choices for strengths in choice.copies]
-    with stopwatch.timing("embedding"), _building(choices, options):
+    slow = options.progress and sum(len(p.model.quadratic) for p, _ in copies) >= _SLOW_TO_BUILD
+    with stopwatch.timing("embedding"), _progress.bar("building", 1, slow):
         models = build(copies, options.call)
     _warnings.warn_of_rounding(models)
     return models
-
-
-def _building(choices: Sequence[Choice], options: Options) -> AbstractContextManager[Any]:
-    couplings = sum(len(each.problem.model.quadratic) * len(each.copies) for each in choices)
-    return _progress.bar("building", 1, options.progress and couplings >= _SLOW_TO_BUILD)
 
 
 def _sampleset(
@@ -104,12 +100,9 @@ def _read(
         context = _report.embedding_context(problem, models, reads, options)
         info["embedding_context"] = context | {"timing": seconds | stopwatch.seconds}
     if options.return_physical:
-        info["physical_bqm"], info["physical_sampleset"] = (
-            programming.model.to_bqm(),
-            reads.response,
-        )
+        info.update(physical_bqm=programming.model.to_bqm(), physical_sampleset=reads.response)
     if options.saves_warnings:
-        ours = _warnings.collect(models, reads.response, sampleset)
+        ours = _warnings.collect(models, reads, sampleset)
         info["warnings"] = list(map(_warnings.Saved, [*info.get("warnings", ()), *ours]))
     return sampleset
 

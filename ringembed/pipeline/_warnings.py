@@ -7,6 +7,7 @@ from typing import Any
 import dimod
 import numpy as np
 
+from ringembed.embedding._reads import Reads
 from ringembed.embedding._strengths import Strengths
 from ringembed.submission._physical import PhysicalModel
 
@@ -58,7 +59,7 @@ def _lost(zeroed: list[Any]) -> str:
 
 
 def collect(
-    models: Sequence[PhysicalModel], physical: dimod.SampleSet, logical: dimod.SampleSet
+    models: Sequence[PhysicalModel], reads: Reads, logical: dimod.SampleSet
 ) -> list[dict[str, Any]]:
     """Return the warnings that Ocean's composites save, and ours about rounding."""
     from dwave.system.warnings import WarningAction, WarningHandler
@@ -66,14 +67,15 @@ def collect(
     handler = WarningHandler(WarningAction.SAVE)
     if zeroed := _zeroed(models):
         handler.issue(_lost(zeroed), data={"source_interactions": zeroed})
-    for model in models:
+    lowest = reads.response.lowest()  # Ocean looks for broken chains in these rows alone.
+    for model, broken in zip(models, reads.broken, strict=True):
         chains = model.chains
         if not chains.one_to_one:
             ising = model.strengths.model.to_spin().without_zeros().to_bqm()
             handler.chain_strength(ising, _weakest(model.strengths), chains.structure)
         handler.chain_length(chains.structure)
-        if len(physical):
-            handler.chain_break(physical, chains.as_dict())
+        if broken.any():
+            handler.chain_break(lowest, chains.as_dict())
     fractions = logical.data_vectors.get("chain_break_fraction")
     if fractions is not None and len(fractions) and fractions.all():
         handler.issue("All samples have broken chains")

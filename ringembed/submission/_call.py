@@ -29,6 +29,8 @@ class Call:
 
     def refusal(self, num_qubits: int, parameters: Mapping[str, Any]) -> str | None:
         """Say why the child's properties rule out `parameters` on so many qubits, if they do."""
+        if not self.child.limits_calls:
+            return None
         if not self.child.transparent:
             parameters = {name: parameters.get(name) for name in _UNALTERED}
         elif parameters.get("anneal_schedule") is None:

@@ -20,6 +20,7 @@ from ringembed import (
     FixedEmbeddingComposite,
     HeatBathSampler,
     LazyFixedEmbeddingComposite,
+    ParallelEmbeddingComposite,
     SimulatedMachine,
     embed_sampleset,
     majority_vote_random_ties,
@@ -285,3 +286,44 @@ def test_a_bad_list_of_problems_costs_nothing(bqms, arguments, named):
         EmbeddingComposite(qpu).sample_multiple(bqms, **arguments)
     assert EmbeddingComposite(qpu).sample_multiple([]) == ([], {})
     assert not qpu.calls
+
+
+def test_a_calibration_on_a_grown_target_says_why_it_takes_no_more_copies():
+    sampler = EmbeddingComposite(target="chimera")
+    calibration = sampler.calibrate(BQM, "local_torque", copies=2, seed=1)
+    with pytest.raises(ValueError, match=r"grown to hold 2 .* calibrate with copies=3"):
+        sampler.sample(BQM, calibration, copies=3)
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_none_stays_a_label(copies):
+    bqm = BQM.relabel_variables({0: None, 1: frozenset("a")}, inplace=False)
+    sampleset = EmbeddingComposite().sample(bqm, copies=copies, warnings="save", **QUICK)
+    assert set(sampleset.variables) == set(bqm.variables)
+    assert sampleset.first.energy == pytest.approx(ground_energy(BQM))
+
+
+def test_a_fixed_embedding_follows_each_change_of_the_graph():
+    child = structured(HeatBathSampler(), dwave.graphs.chimera_graph(1))
+    sampler = FixedEmbeddingComposite(child, {"a": [0, 4], "b": [1], "c": [2], "d": [5]})
+
+    def sent(couplings):
+        bqm = dimod.BQM(dict.fromkeys("abcd", 0), couplings, 0, "SPIN")
+        physical = sampler.sample(bqm, 3, return_physical=True).info["physical_bqm"]
+        return {tuple(sorted(pair)): bias for pair, bias in physical.quadratic.items()}
+
+    assert sent({"ab": 1}) == {(0, 4): -3, (1, 4): 1}
+    assert sent({"ab": 2}) == {(0, 4): -3, (1, 4): 2}
+    assert sent({"cd": 2}) == {(0, 4): -3, (2, 5): 2}
+    assert sent({"bc": 0}) == {(0, 4): -3}
+    with pytest.raises(dimod.exceptions.BinaryQuadraticModelStructureError):
+        sent({"bc": 1})
+
+
+def test_the_parallel_composite_follows_a_change_of_its_embeddings():
+    embeddings = [{"a": [q]} for q in (0, 1, 2)]
+    child = structured(HeatBathSampler(), dwave.graphs.chimera_graph(1))
+    sampler = ParallelEmbeddingComposite(child, embeddings=embeddings)
+    del sampler.embeddings[1]
+    sampleset = sampler.sample_ising({"a": 1}, {}, return_physical=True)
+    assert set(sampleset.info["physical_bqm"].variables) == {0, 2}
