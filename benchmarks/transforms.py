@@ -1,5 +1,11 @@
-"""Time embedding and unembedding beside Ocean's, on rings and on fixed embeddings."""
+"""Time embedding and unembedding beside Ocean's: on rings, on fixed embeddings and for copies.
 
+Times are of the processor, not the clock. Each figure is a mean over five seeds, which choose the
+biases, the embeddings and the samples, with its 95% interval.
+"""
+
+import statistics
+import time
 import tracemalloc
 
 import dimod
@@ -7,13 +13,16 @@ import dwave.graphs
 import dwave.system
 import networkx as nx
 import numpy as np
-from _shared import gaussian, header, row, typical
+from _shared import gaussian, header, row
 from dwave.embedding import EmbeddedStructure, unembed_sampleset
+from scipy import stats
 
 import ringembed
 from ringembed import EmbeddingComposite, find_embedding, problems
 
+SEEDS = range(5)
 READS = 64
+COPIES, COPY_READS, COPY_SIZE = 40, 1000, 24
 
 
 class Replay(dimod.Sampler):
@@ -21,17 +30,44 @@ class Replay(dimod.Sampler):
 
     parameters = properties = None
 
-    def __init__(self):
+    def __init__(self, seed, reads=READS):
         self.parameters, self.properties, self.samples = {}, {}, None
+        self.rng, self.reads = np.random.default_rng(seed), reads
 
     def sample(self, bqm):
         if self.samples is None:
-            spins = np.random.default_rng(0).integers(
-                2, size=(READS, len(bqm.variables)), dtype="i1"
-            )
+            spins = self.rng.integers(2, size=(self.reads, len(bqm.variables)), dtype="i1")
             samples = spins if bqm.vartype is dimod.BINARY else 2 * spins - 1, bqm.variables
-            self.samples = dimod.SampleSet.from_samples(samples, bqm.vartype, np.zeros(READS))
+            self.samples = dimod.SampleSet.from_samples(samples, bqm.vartype, np.zeros(self.reads))
         return self.samples.copy()  # Ocean relabels it in place.
+
+
+def replay_on(chip, seed, reads=READS):
+    child = dimod.StructureComposite(Replay(seed, reads), list(chip), list(chip.edges))
+    child.sample = child.child.sample  # Its check of the structure is not to be timed.
+    return child
+
+
+def seconds(repeats, function, *args, **kwargs):
+    """Return the median of the processor's time over some calls."""
+    times = []
+    for _ in range(repeats):
+        started = time.process_time()
+        function(*args, **kwargs)
+        times.append(time.process_time() - started)
+    return statistics.median(times)
+
+
+def figure(values, factor=1):
+    """Return the mean of one value for each seed, and half of its 95% interval."""
+    values = factor * np.array(values)
+    half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)
+    decimals = max(0, 2 - int(np.floor(np.log10(values.mean()))))
+    return f"{values.mean():.{decimals}f} ± {half:.{decimals}f}"
+
+
+def sample(sampler, bqm, **parameters):
+    sampler.sample(bqm, **parameters).resolve()
 
 
 def with_ocean(bqm, edges, chains, samples):
@@ -40,25 +76,28 @@ def with_ocean(bqm, edges, chains, samples):
     return unembed_sampleset(samples, structure, bqm, chain_break_fraction=True)
 
 
-def measure(size, beside_ocean):
-    bqm, composite = problems.scale_free(size, "gaussian", seed=0), EmbeddingComposite(Replay())
-    seconds, _ = typical(5, lambda: composite.sample(bqm).record)
-    tracemalloc.start()
-    composite.sample(bqm).resolve()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    versus = "", ""
-    if beside_ocean:
-        rings = composite.sample(bqm, return_embedding=True).info["embedding_context"]["embedding"]
-        arguments = bqm, rings.target_edges, dict(rings), composite.child.samples
-        theirs, _ = typical(3, with_ocean, *arguments)
-        versus = f"{theirs:.2f}", f"{seconds / theirs:.2f}"
-    row(f"{size:,}", f"{seconds:.3f}", f"{peak / 1e6:.0f}", *versus)
+def measure_rings(size, beside_ocean):
+    ours, peaks, oceans = [], [], []
+    for seed in SEEDS:
+        bqm = problems.scale_free(size, "gaussian", seed=seed)
+        composite = EmbeddingComposite(Replay(seed))
+        first = composite.sample(bqm, return_embedding=beside_ocean)
+        ours.append(seconds(3 if beside_ocean else 1, sample, composite, bqm))
+        tracemalloc.start()
+        sample(composite, bqm)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+        if beside_ocean:
+            rings = first.info["embedding_context"]["embedding"]
+            arguments = bqm, rings.target_edges, dict(rings), composite.child.samples
+            oceans.append(seconds(1, with_ocean, *arguments))
+    versus = (figure(oceans), figure(np.divide(ours, oceans))) if beside_ocean else ("", "")
+    row(f"{size:,}", figure(ours), figure(peaks, 1e-6), *versus)
 
 
-def fixed_cases(chip):
+def fixed_cases(chip, seed):
     """Yield a name, a model and its embedding for each path through a fixed composite."""
-    whole = gaussian(chip)
+    whole = gaussian(chip, seed)
     same = whole.relabel_variables(dict(enumerate(chip)), inplace=False)
     named = whole.relabel_variables({i: f"v{i}" for i in whole.variables}, inplace=False)
     yield "a chain of one for every qubit", same, {q: [q] for q in chip}
@@ -66,29 +105,74 @@ def fixed_cases(chip):
     yield "the same, as a QUBO", same.change_vartype("BINARY", False), {q: [q] for q in chip}
     for size in 150, 20, 4:
         clique = nx.complete_graph(size)
-        yield f"a clique of {size}", gaussian(clique), find_embedding(clique, chip, random_seed=0)
+        embedding = find_embedding(clique, chip, random_seed=seed)
+        yield f"a clique of {size}", gaussian(clique, seed), embedding
 
 
-def measure_fixed(name, bqm, embedding, chip):
-    times = []
-    for package in ringembed, dwave.system:
-        child = dimod.StructureComposite(Replay(), list(chip), list(chip.edges))
-        child.sample = child.child.sample  # Its check of the structure is not to be timed.
-        building, sampler = typical(9, package.FixedEmbeddingComposite, child, embedding)
-        calls = (
-            typical(21, lambda s=sampler, c=context: s.sample(bqm, return_embedding=c).record)[0]
-            for context in (False, True)
-        )
-        times.append([building, *calls])
-    pairs = zip(*times, strict=True)
-    row(name, *(f"{1000 * ours:.1f} ms, {ours / theirs:.2f}" for ours, theirs in pairs))
+def time_fixed(package, bqm, embedding, child):
+    """Return the seconds to construct a composite, to sample, and to sample with the context."""
+    repeats = 3 if len(bqm) > 100 else 31
+    sampler = package.FixedEmbeddingComposite(child, embedding)
+    sample(sampler, bqm)
+    return [
+        seconds(repeats // 3, package.FixedEmbeddingComposite, child, embedding),
+        seconds(repeats, sample, sampler, bqm, return_embedding=False),
+        seconds(repeats, sample, sampler, bqm, return_embedding=True),
+    ]
+
+
+def measure_fixed(chip):
+    times, child = {}, replay_on(chip, 0)
+    for seed in SEEDS:
+        for name, bqm, embedding in fixed_cases(chip, seed):
+            for package in ringembed, dwave.system:
+                child.child.samples, child.child.rng = None, np.random.default_rng(seed)
+                times.setdefault(name, []).append(time_fixed(package, bqm, embedding, child))
+    for name, runs in times.items():
+        steps = zip(np.transpose(runs[::2]), np.transpose(runs[1::2]), strict=True)
+        row(name, *(f"{figure(ours, 1000)}; {figure(ours / oceans)}" for ours, oceans in steps))
+
+
+def time_unembedding(sampler, bqm):
+    """Return the seconds that reading takes, which our composites leave until it is asked for."""
+    return seconds(1, sampler.sample(bqm, chain_break_fraction=True).resolve)
+
+
+def unembed_with_ocean(samples, embeddings, bqm):
+    """Do what Ocean's parallel composite does with its child's answer."""
+    parts = [unembed_sampleset(samples, e, bqm, chain_break_fraction=True) for e in embeddings]
+    return dimod.concatenate(parts)
+
+
+def measure_copies(chip):
+    copies, whole, oceans = [], [], []
+    for seed in SEEDS:
+        graph = nx.complete_graph(COPY_SIZE)
+        bqm, child = gaussian(graph, seed), replay_on(chip, seed, COPY_READS)
+        embeddings = ringembed.find_embeddings(graph, chip, max_num_emb=COPIES, random_seed=seed)
+        assert len(embeddings) == COPIES
+        parallel = ringembed.ParallelEmbeddingComposite(child, embeddings=embeddings)
+
+        union = gaussian(nx.disjoint_union_all([graph] * COPIES), seed)
+        chains = dict(enumerate(embedding[v] for embedding in embeddings for v in graph))
+        fixed = ringembed.FixedEmbeddingComposite(child, chains)
+        turns = [
+            (time_unembedding(parallel, bqm), time_unembedding(fixed, union)) for _ in range(9)
+        ]
+        for times, median in zip((copies, whole), np.median(turns, axis=0), strict=True):
+            times.append(median)
+        oceans.append(seconds(1, unembed_with_ocean, child.child.samples, embeddings, bqm))
+    row("as copies", figure(copies, 1000), "")
+    for name, times in ("as one problem", whole), ("as copies, by Ocean", oceans):
+        row(name, figure(times, 1000), figure(np.divide(times, copies)))
 
 
 if __name__ == "__main__":
     header("variables", "ours, s", "peak MB of arrays", "Ocean, s", "ratio")
-    measure(20_000, beside_ocean=True)
-    measure(200_000, beside_ocean=False)
-    header("Pegasus 16: our time, and its ratio to Ocean's", "construct", "sample", "with context")
-    pegasus = dwave.graphs.pegasus_graph(16)
-    for case in fixed_cases(pegasus):
-        measure_fixed(*case, pegasus)
+    measure_rings(20_000, beside_ocean=True)
+    measure_rings(200_000, beside_ocean=False)
+    header("Pegasus 16: our ms; their ratio to Ocean's", "construct", "sample", "with context")
+    measure_fixed(pegasus := dwave.graphs.pegasus_graph(16))
+    title = f"Unembedding {COPY_READS} reads of {COPIES} cliques of {COPY_SIZE}"
+    header(title, "ms", "times as long as our copies")
+    measure_copies(pegasus)
