@@ -1,7 +1,7 @@
 """Turn any form of the ``chain_strength`` argument into a strength for each bond."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from ringembed.chain_strength import _rules
 from ringembed.chain_strength._fitting import fit_to_child
+from ringembed.chain_strength._probe import probed_factor
 from ringembed.core import _checks
 from ringembed.core._model import Model
 from ringembed.embedding._calibration import is_calibration
@@ -62,32 +63,38 @@ def check(chain_strength: Any) -> None:
 def resolve(
     chain_strength: Any,
     model: Model,
-    chains: Chains,
+    copies: Sequence[Chains],
     scaling: ChildScaling,
     discards: bool,
     factor: float = 1,
-) -> Strengths:
-    """Return the strengths that a rule, number, mapping or function gives, times `factor`.
+) -> list[Strengths]:
+    """Return what a rule, number, mapping or function gives on each copy, times `factor`.
 
     Our named rules are fitted to the child, as :func:`fit_to_child` says. All else is as given.
     """
-    if chains.one_to_one:
-        return Strengths(model, chains, np.empty(0))
-    chain_strength = DEFAULT if chain_strength is None else chain_strength
-    if isinstance(chain_strength, str):
-        name, own_factor = parse_rule(chain_strength)
+    given = DEFAULT if chain_strength is None else chain_strength
+    if all(chains.one_to_one for chains in copies):
+        return [Strengths(model, chains, np.empty(0)) for chains in copies]
+    if isinstance(given, str):
+        name, own_factor = parse_rule(given)
         if name in OUR_RULES:
-            unfitted = _our_rule(name, model, chains)
-            return fit_to_child(unfitted, scaling, discards, own_factor * factor)
-        chain_strength = own_factor * _oceans_rule(name, model)
-    elif callable(chain_strength):
-        chain_strength = chain_strength(_as_rules_see_it(model), chains.structure)
-        if chain_strength is None or isinstance(chain_strength, str):
-            raise TypeError(f"a chain_strength function returned {chain_strength!r}")
-    if _is_number(chain_strength):
-        value = factor * _checks.non_negative("chain_strength", float(chain_strength))
+            unfitted = [_our_rule(name, model, chains) for chains in copies]
+            if name == DEFAULT and not discards:
+                factor *= probed_factor(unfitted, scaling)
+            return [fit_to_child(each, scaling, discards, own_factor * factor) for each in unfitted]
+        given = own_factor * _oceans_rule(name, model)
+    return [_as_given(given, model, chains).scaled(factor) for chains in copies]
+
+
+def _as_given(given: Any, model: Model, chains: Chains) -> Strengths:
+    if callable(given):
+        given = given(_as_rules_see_it(model), chains.structure)
+        if given is None or isinstance(given, str):
+            raise TypeError(f"a chain_strength function returned {given!r}")
+    if _is_number(given):
+        value = _checks.non_negative("chain_strength", float(given))
         return Strengths(model, chains, np.full(chains.bonds.shape[1], value), value)
-    return _from_mapping(chain_strength, model, chains).scaled(factor)
+    return _from_mapping(given, model, chains)
 
 
 def _is_number(value: Any) -> bool:

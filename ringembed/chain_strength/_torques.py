@@ -44,6 +44,17 @@ def torques(model: Model) -> Torques:
     )
 
 
+def resistance(model: Model, spread: np.ndarray) -> np.ndarray:
+    """Return the share of each variable's `spread` that its neighbours are heavy enough to exert.
+
+    A neighbour with less spread of its own counts in proportion. It is one where all are alike, and
+    small for a hub, whose light neighbours would sooner follow it than pull its chain apart.
+    """
+    spreads = np.where(spread, spread, 1)[model.edges]
+    terms = (model.quadratic / spreads) ** 2 * np.minimum(spreads[::-1] / spreads, 1)
+    return np.sqrt(np.bincount(model.edges.ravel(), terms.ravel(), len(model)))
+
+
 def _triangle_sums(size: int, edges: np.ndarray, couplings: np.ndarray) -> np.ndarray:
     # With each edge pointing to its busier end, a triangle is met once and hubs cost little.
     degrees = np.bincount(edges.ravel(), minlength=size)

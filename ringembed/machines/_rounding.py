@@ -15,7 +15,7 @@ from ringembed.embedding._chains import Chains
 from ringembed.machines._limits import Limits, Range
 from ringembed.machines._scaling import distinct_pairs, divisor, violation
 
-_BOND_WEIGHT = 0.5
+_BOND_WEIGHT = 0.4
 """What a relative error in the bonds counts for, beside one in the problem's own biases.
 A round figure: a bond may be far off before it matters, and a bias may not."""
 

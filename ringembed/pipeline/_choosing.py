@@ -36,9 +36,12 @@ _CALIBRATION_BLOCKS = 64
 _CALIBRATION_RUNS = 30.0
 """But no more than so many runs, so that a small run stays quick."""
 
-_MOST_UPDATES = {TUNE: 3e9, _tune.TUNED_UNIFORM: 3e9, CALIBRATE: 8e9}
+_PAIR_COST = 2
+"""Pilots with pair flips are shorter, and need less of a budget: this many times their length."""
+
+_MOST_UPDATES = {TUNE: 1.5e9, _tune.TUNED_UNIFORM: 1.5e9, CALIBRATE: 3e9}
 """A QPU does in a blink what takes our annealer minutes. So by default, pilots for a QPU or for
-several copies make no more updates of a qubit than this. A core makes about 1e9 a second."""
+several copies make no more updates of a qubit than this. A core makes 5e8 to 1e9 a second."""
 
 _PILOT_PLACES = 24
 """Pilots on a chip fill it with up to so many copies. More take longer to find than they repay."""
@@ -91,7 +94,7 @@ def choose(
     options: Options,
     stopwatch: Stopwatch,
 ) -> Choice:
-    """Return the strengths of `copies`. A calibration may move them, if `placer` lets it."""
+    """Return the strengths of `copies`. Pilots may move them, if `placer` lets them."""
     if not is_piloted(chain_strength):
         with stopwatch.timing("embedding"):
             return by_rule(problem, chain_strength, copies, options)
@@ -109,14 +112,17 @@ def choose(
         if chain_strength == CALIBRATE:
             return _calibrated(places, len(copies), placer, pilots, options, stopwatch)
         settings = _tune.SETTINGS if chain_strength == TUNE else _tune.UNIFORM_SETTINGS
-        tuned = _tune.tune(places, pilots, settings)
-        choice = by_rule(problem, tuned, copies, options)
-    return replace(choice, tuned=tuned, tuning=pilots.account())
+        best, ranking = _tune.tune(places, pilots, settings)
+        kept = [places[k] for k in _kept(ranking, len(copies), placer)]
+        choice = by_rule(problem, str(best), kept, options)
+    return replace(choice, tuned=str(best), tuning=pilots.account())
 
 
 def check_run(placed: Sequence[tuple[Problem, Chains]], options: Options) -> None:
     """Refuse a run that the child would, at any strength, before any pilot is paid for."""
-    untuned = [(each, by_rule(each, None, [chains], options).copies[0]) for each, chains in placed]
+    untuned = [
+        (each, by_rule(each, "bond_torque", [chains], options).copies[0]) for each, chains in placed
+    ]
     checked(build(untuned, options.call), options.call)
 
 
@@ -138,8 +144,12 @@ def by_rule(
     if isinstance(rule, Calibration):
         reused = [each.scaled(factor) for each in reuse(rule, problem, copies, scaling)]
         return Choice(problem, reused, calibration=rule)
-    strengths = [resolve(rule, problem.model, each, scaling, discards, factor) for each in copies]
-    return Choice(problem, strengths)
+    return Choice(problem, resolve(rule, problem.model, copies, scaling, discards, factor))
+
+
+def _kept(ranking: Sequence[int], wanted: int, placer: Placer) -> Sequence[int]:
+    """Return the places for the run: the best that the pilots had, unless it must keep its own."""
+    return sorted(ranking[:wanted]) if placer.may_move() else range(wanted)
 
 
 def _spares(
@@ -167,6 +177,7 @@ def _pilots(
         budget = _USUAL_BUDGET
         if method == CALIBRATE:
             budget = min(_CALIBRATION_RUNS, _CALIBRATION_BLOCKS / local.blocks)
+        budget *= min(_PAIR_COST * local.length, 1)
         if local.updates and (len(copies) > 1 or call.child.takes("annealing_time")):
             budget = min(budget, _MOST_UPDATES[method] / local.updates)
     return local, budget
@@ -188,7 +199,7 @@ def _calibrated(
         best, compared = _calibrate.best_embedding(chain(places[:1], others), pilots)
         places = [best]
     strengths, ranking, rule = _calibrate.calibrate(places, pilots)
-    kept = sorted(ranking[:wanted]) if placer.may_move() else range(wanted)
+    kept = _kept(ranking, wanted, placer)
 
     tuning = pilots.account() | {"embeddings": compared} | ({"kept": rule} if pilots.count else {})
     choice = Choice(problem, [strengths[k] for k in kept], tuning=tuning)

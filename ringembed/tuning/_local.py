@@ -14,7 +14,9 @@ from ringembed.core import _checks
 from ringembed.embedding._chains import Chains
 from ringembed.machines._child import Child
 from ringembed.machines._controls import AnnealSchedule
+from ringembed.machines._limits import DISTURBANCES, Limits
 from ringembed.machines._noisy_annealer import NoisyAnnealer
+from ringembed.machines._presets import PRESETS
 from ringembed.submission._call import Call
 from ringembed.submission._physical import PhysicalModel
 from ringembed.submission._problem import Problem
@@ -24,8 +26,23 @@ from ringembed.tuning._pilots import Pilots
 _BRIEF = 5
 """A brief anneal is this many times as short as the user's. It breaks in much the same places."""
 
-_NARROW_BLOCK, _WIDE_BLOCK = 8, 64
-"""The fewest and the most reads that our annealer makes at once. Fewer cost no less."""
+_NARROW_BLOCK = 8
+"""The fewest reads that our annealer makes at once. Fewer would cost no less."""
+
+_WIDE_BLOCK = 64
+"""And the most."""
+
+_HARSHER = 1.6
+"""An analog machine's stand-in is this many times as warm and noisy as the machine is said to be.
+Bonds fitted to the stated figures break on a machine twice as warm, while the reverse costs little.
+Fitted on the benchmark's fitting half, like the next."""
+
+_SHORTER_WITH_PAIRS = 5
+"""That stand-in also flips coupled qubits together, which is nearer to recorded runs than single
+flips are, and gets as far in this many times fewer sweeps."""
+
+_FEWEST_SWEEPS = 30
+"""An anneal is not shortened below this, as it would be little more than a quench."""
 
 _THERMAL = ("beta_range", "beta_schedule_type", "proposal_acceptance_criteria", "randomize_order")
 """What a pilot takes from a child that is a thermal annealer, besides its schedule."""
@@ -44,6 +61,7 @@ class Local(Pilots):
 
     Attributes:
         blocks: How many blocks of reads the run counts as. A pilot has whole blocks.
+        length: The sweeps of a pilot's anneal, as a share of the run's.
         updates: How many updates of a qubit the run counts as.
     """
 
@@ -70,7 +88,11 @@ class Local(Pilots):
         self.least = 1 / self._run if self._run else math.inf
         qubits = sum(len(chains.qubits) for chains in copies)
         self.updates = qubits * self.blocks * self._lanes * self._sweeps
-        self._stand_in = _stand_in(call)
+        limits = _assumed_limits(call)
+        self._stand_in, self._length = _stand_in(call, limits), self._sweeps
+        if limits.final_temperature:
+            self._length = _shortened(self._sweeps, _SHORTER_WITH_PAIRS)
+        self.length = self._length / max(self._sweeps, 1)
 
     def copies_per_pilot(self, places: int) -> int:
         return 1
@@ -79,8 +101,8 @@ class Local(Pilots):
         self, models: Sequence[PhysicalModel], allowance: float, seed: int, brief: bool
     ) -> list[Programming]:
         work = int(allowance * self._run / len(models))
-        blocks = max(round(work / max(self._sweeps // _BRIEF if brief else self._sweeps, 1)), 1)
-        sweeps = min(max(work // blocks, 1), self._sweeps)
+        blocks = max(round(work / _shortened(self._length, _BRIEF if brief else 1)), 1)
+        sweeps = min(max(work // blocks, 1), self._length)
         length: dict[str, Any] = {"num_sweeps": sweeps}
         if self._betas is not None:
             kept = np.linspace(self._sweeps - 1, 0, sweeps).astype(int)[::-1]
@@ -124,12 +146,27 @@ def _num_sweeps(given: Mapping[str, Any]) -> int:
     )
 
 
-def _stand_in(call: Call) -> Child:
-    """Return our annealer with the child's limits, behind any scaling that the child does."""
-    limits = call.scaling.limits
+def _shortened(sweeps: int, times: int) -> int:
+    return max(sweeps // times, min(sweeps, _FEWEST_SWEEPS))
+
+
+def _assumed_limits(call: Call) -> Limits:
+    """Return the child's limits, or an Advantage's for a machine that tells nothing of its own."""
+    child, limits = call.child, call.scaling.limits
+    software = child.takes("beta_range") and not child.takes("auto_scale")
+    silent = not (limits.bounded or limits.final_temperature or software or child.machine is None)
+    if silent and call.scaling.auto_scale:
+        return Limits.from_properties(PRESETS["advantage"].limits)
+    return limits
+
+
+def _stand_in(call: Call, limits: Limits) -> Child:
+    """Return our annealer with these `limits`, behind any scaling that the child does."""
     sampler: dimod.Sampler = HeatBathSampler()
     if limits.bounded or limits.final_temperature or call.child.takes("anneal_schedule"):
-        sampler = NoisyAnnealer(replace(limits, problem_timing_data={}))
+        errors = {name: _HARSHER * getattr(limits, name) for name in DISTURBANCES}
+        dynamics = "pairs" if limits.final_temperature else "thermal"
+        sampler = NoisyAnnealer(replace(limits, problem_timing_data={}, **errors), dynamics)
     if call.scaling.composite is not None:
         from dwave.preprocessing import ScaleComposite
 

@@ -84,7 +84,9 @@ class OnChild(Pilots):
                     waiting += members
                 else:
                     answered.append(replace(programming, members=members))
-        self.spent += len(answered) * (overhead + each * reads) / self._run_price
+        for programming in answered:
+            overhead, each = self._prices(len(programming.model))
+            self.spent += (overhead + each * reads) / self._run_price
         self._lost_rounds = 0 if answered else self._lost_rounds + 1
         return answered
 

@@ -20,7 +20,7 @@ _BEST_OF = 2
 # the benchmark's fitting half on the simulated Advantage.
 _CURVE = 0.7
 _RULE = 0.2
-_PLACE = 0.15
+_PLACE = 0.25
 _ROUND = 0.3
 _PILOT = 0.04
 
@@ -31,8 +31,10 @@ _BOWL = 0.3
 """Before any pilot, the curve is this times the squared logarithm: the first setting is best."""
 
 _CLIFF = 1.2
-"""Where chains fall apart the curve is too steep to be smooth, so it is cut off this far above the
-best pilot, at 3.3 times its residual."""
+"""Where chains fall apart, from about 3.3 times the best residual, the curve is far from smooth."""
+
+_BEYOND_CLIFF = 0.3
+"""So this share of what a pilot lies beyond that counts as noise, and does not bend the curve."""
 
 
 class Trial(NamedTuple):
@@ -104,12 +106,13 @@ class Scores:
         settings, places = trials.T
         residuals = scores - self._best
         residuals += 0.02 * np.median(residuals) + 1e-9  # A pilot may have none.
-        logs = np.minimum(np.log(residuals / residuals.min()), _CLIFF)
+        logs = np.log(residuals / residuals.min())
+        steep = _BEYOND_CLIFF * np.maximum(logs - _CLIFF, 0)
         covariance = (
             self._between_settings(settings, settings)
             + _PLACE**2 * (places[:, None] == places)
             + _ROUND**2 * (rounds[:, None] == rounds)
-            + np.diag(_PILOT**2 + (errors / residuals) ** 2)
+            + np.diag(_PILOT**2 + (errors / residuals) ** 2 + steep**2)
         )
         surprises = logs - _BOWL * self._x[settings] ** 2
         return covariance, surprises - surprises.mean()

@@ -30,21 +30,23 @@ UNIFORM_SETTINGS = [
 """One strength for all chains, in steps of 25% around Ocean's."""
 
 
-def tune(places: Sequence[Chains], pilots: Pilots, settings: Sequence[Setting]) -> str:
-    """Return the best of `settings` as a ``chain_strength``, from pilots on disjoint `places`."""
+def tune(
+    places: Sequence[Chains], pilots: Pilots, settings: Sequence[Setting]
+) -> tuple[Setting, list[int]]:
+    """Return the best of `settings`, and the disjoint `places` from best to worst."""
 
     def strengths_of(setting: Setting, place: int) -> Strengths:
         return strengths_at(setting, places[place], pilots)
 
     settings = holding(settings, places[0], pilots) or settings
-    return str(race_settings(settings, strengths_of, len(places), pilots, pilots.left)[0])
+    return race_settings(settings, strengths_of, len(places), pilots, pilots.left)
 
 
 def strengths_at(setting: Setting, chains: Chains, pilots: Pilots) -> Strengths:
     """Return what a named rule times a factor gives on `chains`."""
     problem, scaling = pilots.problem, pilots.call.scaling
     discards = problem.unembedding.discards
-    return resolve(setting.rule, problem.model, chains, scaling, discards, setting.factor)
+    return resolve(setting.rule, problem.model, [chains], scaling, discards, setting.factor)[0]
 
 
 def holding(settings: Sequence[Setting], chains: Chains, pilots: Pilots) -> list[Setting]:

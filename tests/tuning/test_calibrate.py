@@ -215,3 +215,27 @@ def test_it_beats_the_rules_in_a_comparison(made):
     (row,) = compare(BQM, [made["calibration"]], target=CHIMERA, num_sweeps=9, seed=1).rows
     strongest = max(strength for _, _, strength in made["calibration"]["bonds"])
     assert (row.rule, row.max_strength) == ("calibration", strongest)
+
+
+@pytest.mark.parametrize("told", ["half its temperature", "its ranges", "nothing"])
+def test_it_does_not_lose_on_a_machine_unlike_the_one_it_was_told_of(told):
+    bqm = problems.scale_free(40, "gaussian", seed=1)
+    machine = SimulatedMachine(
+        "advantage", size=4, dynamics="pairs", final_temperature=0.4, h_noise=0.04, j_noise=0.03
+    )
+    usual = SimulatedMachine("advantage", size=4).properties
+    shown = {"half its temperature": usual, "nothing": {}}.get(
+        told, {name: value for name, value in usual.items() if name.endswith("_range")}
+    )
+    face = Recorder("num_reads", "auto_scale")
+    face.properties.update(shown)
+    chains = find_embedding(bqm.quadratic, machine.edgelist, random_seed=1)
+    sampler = FixedEmbeddingComposite(
+        dimod.StructureComposite(face, *machine.structure[:2]), chains
+    )
+    runner, means = FixedEmbeddingComposite(machine, chains), []
+    for rule in "calibrate", "uniform_torque_compensation":
+        kept = sampler.calibrate(bqm, rule, num_reads=128, tune_budget=4, seed=1)
+        runs = (runner.sample(bqm, kept, num_reads=128, seed=seed) for seed in range(6))
+        means.append(np.mean([run.record.energy.mean() for run in runs]))
+    assert means[0] <= means[1]

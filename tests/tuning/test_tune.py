@@ -1,8 +1,16 @@
+import networkx as nx
 import numpy as np
 import pytest
-from support import Recorder, random_bqm
+from mock_qpu import MockQPU
+from support import Recorder, on_graph, random_bqm
 
-from ringembed import EmbeddingComposite, HeatBathSampler, problems, schedules
+from ringembed import (
+    EmbeddingComposite,
+    FixedEmbeddingComposite,
+    HeatBathSampler,
+    problems,
+    schedules,
+)
 
 BQM = problems.scale_free(40, "gaussian", seed=2)
 
@@ -51,3 +59,30 @@ def test_local_pilots_keep_to_the_budget(schedule, monkeypatch):
     monkeypatch.setattr(HeatBathSampler, "sample", counting)
     sampler.sample(random_bqm(8, 1), "tune", tune_budget=3, seed=1, **schedule)
     assert 400 < sum(sweeps[:-1]) <= 600
+
+
+class Secretive(MockQPU):
+    """Weakens or strengthens every bond, which it knows by its sign, and spoils half the chip."""
+
+    def __init__(self, wants, **options):
+        super().__init__("pegasus", [6], **options)
+        self.wants = wants
+
+    def sample(self, bqm, **parameters):
+        bent, rng = bqm.copy(), np.random.default_rng(0)
+        for u, v, bias in bqm.iter_quadratic():
+            bent.set_quadratic(u, v, bias / self.wants if bias < 0 else bias)
+        bent.add_linear_from((q, rng.normal(0, 0.15)) for q in sorted(bqm.variables) if q % 60 < 30)
+        return super().sample(bent, **parameters)
+
+
+@pytest.mark.parametrize(("wants", "low", "high"), [(0.5, 0.3, 0.7), (2, 1.5, 3.3)])
+def test_the_chip_itself_tells_what_it_wants(wants, low, high):
+    qpu, bqm = Secretive(wants), on_graph(nx.random_regular_graph(7, 20, 1))
+    run = {"num_reads": 200, "annealing_time": 2, "seed": 1}
+    sampler = EmbeddingComposite(qpu)
+    tuned = sampler.calibrate(bqm, "tune", tune_on_child=True, **run)
+    assert len(qpu.calls) == 2
+    usual = FixedEmbeddingComposite(qpu, tuned.embedding).calibrate(bqm, "bond_torque")
+    ours, theirs = (sum(bond[2] for bond in each["bonds"]) for each in (tuned, usual))
+    assert low <= ours / theirs <= high

@@ -1,0 +1,34 @@
+import dimod
+import numpy as np
+import pytest
+
+from ringembed.core._model import Model
+from ringembed.embedding._chains import Chains
+from ringembed.embedding._reads import Reads
+from ringembed.embedding._unembedding import Unembedding
+from ringembed.tuning._scores import Scores, Trial
+
+MODEL = Model.from_bqm(dimod.BQM(dict.fromkeys(range(200), 1), {}, 0, "SPIN"))
+LOG_STRENGTHS = np.array([0, 0.4, -0.4, 0.8, 0.2, -0.2])
+
+
+def reads_with(residual, rng):
+    """Return reads of which so many spins in a hundred are wrong."""
+    spins = np.where(rng.random((200, 200)) < residual / 100, 1, -1)
+    spins[0] = -1
+    return Reads(dimod.SampleSet.from_samples(spins, "SPIN", 0), MODEL, [Chains.in_place(MODEL)])
+
+
+@pytest.mark.parametrize("best", range(6))
+def test_a_good_place_is_not_taken_for_a_good_setting(best):
+    rng = np.random.default_rng(best)
+    scores = Scores(["rule"] * 6, LOG_STRENGTHS, Unembedding(None, (), None))
+    # The best setting starts in the worst places, and the next in the best. The chip then drifts.
+    places = np.roll([1.3, 0.75, 1, 1, 1, 1] * 2, best)
+    for shift, drift in (0, 1), (1, 1.3):
+        trials = [Trial((place + shift) % 6, place) for place in range(12)]
+        curve = 1 + 4 * (LOG_STRENGTHS - LOG_STRENGTHS[best]) ** 2
+        answers = [reads_with(5 * drift * curve[s] * places[p], rng) for s, p in trials]
+        scores.add_round(trials, answers)
+    assert scores.best_settings()[0] == best
+    assert places[scores.best_places(12)[0]] == 0.75
