@@ -106,6 +106,17 @@ def maxsat_sweeps(folder):
     return sweeps
 
 
+def advantage2(folder):
+    """Return a sampler with a real Advantage2's limits and working graph, not to be called."""
+    solver = _read(folder, "Advantage2_system1.5")
+    properties = solver.get("properties", solver)
+    sampler = dimod.StructureComposite(
+        dimod.NullSampler(), properties["qubits"], list(map(tuple, properties["couplers"]))
+    )
+    sampler.child.properties.update(properties)
+    return sampler
+
+
 def _read(folder, name):
     with lzma.open(Path(folder) / f"{name}.json.xz") as file:
         return json.load(file)

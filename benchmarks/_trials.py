@@ -1,4 +1,4 @@
-"""Samplers to try chain strengths on, and the score of one rule on one of them."""
+"""Samplers to try chain strengths on, and the references by which their reads are judged."""
 
 import hashlib
 import pickle
@@ -6,31 +6,26 @@ import warnings
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import NamedTuple
 
 import _graphs
 import dimod
-import dwave.system
 import minorminer
 import networkx as nx
 import numpy as np
-from _shared import timed
-from dwave.samplers import SteepestDescentSolver
 
 import ringembed
-from ringembed import EmbeddingComposite, HeatBathSampler, SimulatedMachine, metrics
+from ringembed import HeatBathSampler, SimulatedMachine
+from ringembed.core._files import write_atomically
 
 warnings.filterwarnings("ignore", "the child takes whole numbers")
 
-OCEAN = "uniform_torque_compensation"
-OCEANS_COMPOSITE, OCEANS_PIPELINE = "Ocean's composite on our chains", "Ocean's composite"
-
+TWICE_AS_WARM = {"final_temperature": 0.4, "h_noise": 0.04, "j_noise": 0.03}
 MACHINES = {
     "advantage": partial(SimulatedMachine, "advantage"),
+    "pair flips": partial(SimulatedMachine, "advantage", dynamics="pairs"),
+    "twice as warm": partial(SimulatedMachine, "advantage", **TWICE_AS_WARM),
     "advantage2": partial(SimulatedMachine, "advantage2"),
-    **{f"cmos{bits}": partial(SimulatedMachine, "cmos", size=64, bits=bits) for bits in (3, 4, 8)},
-    "path_integral": partial(SimulatedMachine, "advantage", dynamics="path_integral"),
-    "rotor": partial(SimulatedMachine, "advantage", dynamics="rotor"),
+    "cmos": partial(SimulatedMachine, "cmos", size=64),
 }
 GRAPHS = {
     "pegasus": lambda: child_named("advantage").to_networkx_graph(),
@@ -38,7 +33,7 @@ GRAPHS = {
     "kings": partial(_graphs.target, "King's 64"),
 }
 
-SEARCH = {"random_seed": 1, "timeout": 20}
+SEARCH_SECONDS = 20
 LEAST_RESIDUAL = 1e-4
 """A ratio of two residuals below this would be noise."""
 
@@ -54,81 +49,47 @@ def child_named(name):
     return dimod.StructureComposite(HeatBathSampler(), list(graph), list(graph.edges))
 
 
-class Score(NamedTuple):
-    """How far reads are from the best energy known, as they come and after a steepest descent."""
-
-    residual: float
-    success: float
-    descended_residual: float
-    descended_success: float
-    seconds: float
+def best_known(bqm):
+    """Return the best energy of long anneals without any embedding."""
+    run = {"num_reads": 128, "num_sweeps": 30_000, "seed": 0, "num_threads": 1}
+    return HeatBathSampler().sample(bqm, **run).first.energy
 
 
 @dataclass(frozen=True)
 class Trials:
-    """Scores rules. Reference energies and embeddings are slow to find, and are kept in `folder`.
-
-    A rule is chosen, tuned or calibrated in the first of the `calls`, which is timed. The others
-    repeat its model with new seeds, so that a machine's noise is drawn several times.
-    """
+    """Reference energies and embeddings, which are slow to find and so are kept in `folder`."""
 
     folder: Path
-    num_reads: int = 256
-    calls: int = 3
 
-    def score(self, bqm, child, rule):
-        """Return the score of `rule` on the child so named, or None if `bqm` does not fit."""
-        sampler, package = child_named(child), minorminer if rule == OCEANS_PIPELINE else ringembed
-        searching, embedding = self.embedding(bqm, child, package)
-        if embedding is None:
-            return None
-        options = {"num_reads": self.num_reads, "num_sweeps": 1000}
-        if rule in (OCEANS_COMPOSITE, OCEANS_PIPELINE):
-            composite = dwave.system.EmbeddingComposite(sampler, lambda *graphs: embedding)
-            rule = None
-        elif rule == "calibrate":  # It searches for itself.
-            composite, searching = EmbeddingComposite(sampler, embedding_parameters=SEARCH), 0
-        else:
-            composite = EmbeddingComposite(sampler, lambda *graphs: embedding)
+    def optimum(self, bqm):
+        return self.kept(bqm, "optimum", partial(best_known, bqm))
 
-        seconds, first = timed(lambda: composite.sample(bqm, rule, seed=0, **options).copy())
-        rule = first.info.get("calibration", first.info.get("chain_strength", rule))
-        later = [composite.sample(bqm, rule, seed=k, **options) for k in range(1, self.calls)]
-        reads = dimod.concatenate([first, *later])
-        descended = SteepestDescentSolver().sample(bqm, initial_states=reads)
-        return Score(*self.judge(bqm, reads), *self.judge(bqm, descended), searching + seconds)
+    def residual(self, bqm, sampleset):
+        """Return how far the mean energy is from the best known, in Ising form without offset."""
+        optimum, record = self.optimum(bqm), sampleset.record
+        mean = np.average(record.energy, weights=record.num_occurrences)
+        return max((mean - optimum) / abs(optimum - bqm.offset), LEAST_RESIDUAL)
 
-    def judge(self, bqm, sampleset):
-        """Return the mean residual of `sampleset`, and its rate of success."""
-        optimum = self._kept(bqm, "optimum", partial(_best_known, bqm))
-        residual = (sampleset.record.energy.mean() - optimum) / abs(optimum)
-        return max(residual, LEAST_RESIDUAL), metrics.success_rate(sampleset, optimum)
-
-    def embedding(self, bqm, child, package=ringembed):
-        """Return the seconds that the search of `package` takes, and its chains or else None."""
+    def embedding(self, bqm, child, seed=1, package=ringembed):
+        """Return the chains that the search of `package` finds on the child so named, or None."""
         sampler = child_named(child)
         if not isinstance(sampler, dimod.Structured):
-            return 0, {}
+            return {}
         edges = [*bqm.quadratic, *((v, v) for v in bqm.variables)]
 
         def search():
             target = sampler.edgelist if package is minorminer else nx.Graph(sampler.edgelist)
-            return timed(package.find_embedding, edges, target, **SEARCH)
+            return package.find_embedding(edges, target, random_seed=seed, timeout=SEARCH_SECONDS)
 
         wiring = len(sampler.nodelist), len(sampler.edgelist)
-        seconds, chains = self._kept(bqm, (package.__name__, wiring), search)
-        return seconds, chains or None
+        return self.kept(bqm, (package.__name__, wiring, seed), search) or None
 
-    def _kept(self, bqm, what, find):
+    def kept(self, bqm, what, find):
+        """Return what `find` gives for `bqm`, or gave in an earlier run."""
         linear, quadratic, _ = bqm.to_numpy_vectors(sort_labels=False)
         key = np.concatenate([linear, *quadratic]).tobytes() + repr(what).encode()
         path = self.folder / hashlib.sha1(key).hexdigest()
         if not path.exists():
-            found = pickle.dumps(find())
             self.folder.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(found)
+            write_atomically(path, pickle.dumps(find()))
         return pickle.loads(path.read_bytes())
-
-
-def _best_known(bqm):
-    return HeatBathSampler().sample(bqm, num_reads=128, num_sweeps=30_000, seed=0).first.energy

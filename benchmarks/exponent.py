@@ -44,7 +44,7 @@ def rings(trials, seed):
 
 def pegasus(trials, seed):
     bqm = problems.scale_free(100, "gaussian", seed=seed)
-    return bqm, trials.embedding(bqm, "advantage")[1], GRAPHS["pegasus"]()
+    return bqm, trials.embedding(bqm, "advantage"), GRAPHS["pegasus"]()
 
 
 def padded_rings(trials, seed):
@@ -70,7 +70,7 @@ def residuals(trials, case, dynamics, seed):
     for k, (p, octave) in enumerate(product(EXPONENTS, OCTAVES)):
         rule = {v: 2**octave * strength * (len(embedding[v]) / length) ** p for v in bqm.variables}
         reads = sampler.sample(bqm, rule, num_reads=READS[dynamics], seed=1000 * seed + k)
-        found.append(trials.judge(bqm, reads)[0])
+        found.append(trials.residual(bqm, reads))
     return found
 
 

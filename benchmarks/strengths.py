@@ -3,125 +3,165 @@
 import argparse
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import nullcontext
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
-from unittest import mock
 
+import dwave.system
+import minorminer
 import numpy as np
-from _shared import geometric_mean, header, row
+from _graphs import over_seeds
+from _shared import header, row
 from _suite import suite
-from _trials import GRAPHS, OCEAN, OCEANS_COMPOSITE, OCEANS_PIPELINE, Score, Trials
+from _trials import GRAPHS, SEARCH_SECONDS, Trials, child_named
+from dwave.samplers import SteepestDescentSolver
 
-from ringembed.chain_strength import _strengths
-from ringembed.tuning import _calibrate, _tune
+from ringembed import EmbeddingComposite, compare
 
 FLATTERING = "number partitioning"
-"""Ocean's rule does so badly on this problem that it is left out of the means."""
+"""Ocean's rule does so badly on this problem that it is left out."""
 
-DEFAULT = "length_dependent"
-OURS = [DEFAULT, "local_torque", "bond_torque", "tune"]
-
-
-def evenly(model, chains):
-    design = _strengths.resolve("bond_torque", model, chains)
-    return replace(design, fields=design.physical().linear)
-
-
-VARIANTS = {
-    "one tuned strength": ("tune", {"_CANDIDATES": _tune._UNIFORM_CANDIDATES}),
-    "one embedding": ("calibrate", {"_EMBEDDINGS": 1}),
-    "no feedback": ("calibrate", {"_STEPS": 0}),
-    "even fields": ("calibrate", {"placed": evenly}),
-    "even fields, no feedback": ("calibrate", {"placed": evenly, "_STEPS": 0}),
-}
-"""A rule, and what is changed in its module."""
+OCEAN, DEFAULT, SWEEPS = "uniform_torque_compensation", "length_dependent", 1000
+EQUAL_WORK = "calibrate, against Ocean with as many sweeps in all"
 
 
 class Table(NamedTuple):
-    """Rules to set against the first of them, and the children on which to do so."""
+    """Rules to set against Ocean's.
+
+    Attributes:
+        children: For each child that the composite is shown, those that then run its model.
+        own_search: Each side finds its own embedding.
+    """
 
     rules: list[str]
-    children: list[str]
-    num_reads: int = 256
-    calls: int = 3
+    children: dict[str, list[str]]
+    num_reads: int
+    own_search: bool = False
+
+
+def each_itself(*names):
+    return {name: [name] for name in names}
 
 
 TABLES = {
-    "ideal": Table([OCEAN, "scaled", "one tuned strength", *OURS], ["ring", *GRAPHS]),
-    "machines": Table(
-        [OCEANS_COMPOSITE, OCEAN, DEFAULT, "bond_torque", "tune"],
-        ["advantage", "advantage2", "cmos3", "cmos4", "cmos8"],
+    "advantage": Table(
+        [DEFAULT, "bond_torque", "tune", "calibrate"],
+        {"advantage": ["advantage", "pair flips", "twice as warm"]},
+        256,
     ),
-    "rotor": Table([OCEAN, DEFAULT, "bond_torque", "tune"], ["rotor"], 32, 2),
-    "path_integral": Table([OCEAN, DEFAULT, "bond_torque", "tune"], ["path_integral"], 8, 2),
-    "pipeline": Table([OCEANS_PIPELINE, DEFAULT, "tune", "calibrate"], [*GRAPHS, "advantage"]),
-    "parts": Table([OCEAN, "calibrate", *list(VARIANTS)[1:]], ["pegasus"]),
+    "machines": Table([DEFAULT, "bond_torque", "tune"], each_itself("advantage2", "cmos"), 64),
+    "ideal": Table(
+        ["tuned_uniform", DEFAULT, "local_torque", "bond_torque", "tune"],
+        each_itself("ring", *GRAPHS),
+        64,
+    ),
+    "pipeline": Table(
+        [DEFAULT, "calibrate", EQUAL_WORK], each_itself("advantage", "pegasus"), 256, True
+    ),
 }
 
 
-def scores(trials, rules, child, bqm):
-    """Return a row of `Score` for each rule, or None unless all can embed `bqm`."""
-    found = []
-    for name in rules:
-        rule, changes = VARIANTS.get(name, (name, None))
-        module = _tune if rule == "tune" else _calibrate
-        with mock.patch.multiple(module, **changes) if changes else nullcontext():
-            found.append(trials.score(bqm, child, rule))
-        if found[-1] is None:
-            return None
+def residuals(trials, table, shown, bqm, seed):
+    """Return residuals by rule (Ocean's first), runner and descent; or None without chains."""
+    run = {"num_reads": table.num_reads, "seed": seed, "num_threads": 1}
+    chains = trials.embedding(bqm, shown, seed)
+    theirs = trials.embedding(bqm, shown, seed, minorminer) if table.own_search else chains
+    if chains is None or theirs is None:
+        return None
+
+    def judged(composite, rule, **more):
+        # Another seed than the pilots', so that no luck is shared.
+        reads = composite.sample(bqm, rule, **run | {"seed": 1000 + seed}, **more)
+        descended = SteepestDescentSolver().sample(bqm, initial_states=reads)
+        return trials.residual(bqm, reads), trials.residual(bqm, descended)
+
+    def ours(child):
+        return EmbeddingComposite(child_named(child), lambda *graphs: chains)
+
+    def oceans(child):
+        if not theirs:  # Ocean has no rings.
+            return partial(judged, ours(child), OCEAN)
+        composite = dwave.system.EmbeddingComposite(child_named(child), lambda *graphs: theirs)
+        return partial(judged, composite, None)
+
+    runners, pilots_cost = table.children[shown], 0
+    found = [[oceans(child)() for child in runners]]
+    for rule in table.rules:
+        if rule == EQUAL_WORK:
+            longer = [
+                oceans(child)(num_sweeps=round(SWEEPS * (1 + pilots_cost))) for child in runners
+            ]
+            found.append(np.multiply(found[-1], found[0]) / longer)
+            continue
+        chooser = ours(shown)
+        if table.own_search and rule == "calibrate":
+            chooser = EmbeddingComposite(
+                child_named(shown), embedding_parameters={"timeout": SEARCH_SECONDS}
+            )
+        if rule == "tuned_uniform":
+            where = {"child_sampler": chooser.child, "embedding": chains or None}
+            fixed = compare(bqm, [rule], **where, **run).rows[0].choice
+        else:
+            info = chooser.sample(bqm, rule, **run).info if rule in ("tune", "calibrate") else {}
+            pilots_cost = info.get("tuning", {}).get("cost", 0)
+            fixed = info.get("calibration") or chooser.calibrate(
+                bqm, info.get("chain_strength", rule)
+            )
+        found.append([judged(ours(child), fixed) for child in runners])
     return np.array(found)
 
 
-def measure(pool, trials, rules, child, problems):
-    """Print a row for each problem that fits, and return the scores that count."""
-    header(child, "Ocean's residual", *rules[1:])
-    results = pool.map(partial(scores, trials, rules, child), problems.values())
+def measure(pool, trials, table, shown, problems, seeds):
+    """Print a row for each problem that fits. Return residuals by problem, seed, rule and so on."""
+    runners = table.children[shown]
+    header(" / ".join(runners), "Ocean's residual", *table.rules)
+    work = partial(residuals, trials, table, shown)
+    futures = {name: [pool.submit(work, bqm, s) for s in seeds] for name, bqm in problems.items()}
     counted = []
-    for name, result in zip(problems, results, strict=True):
-        if result is not None:
-            oceans, *others = result[:, 0]
-            row(name, f"{oceans:.4f}", *(f"{each / oceans:.2f}" for each in others))
-            counted += [result] * (name != FLATTERING)
+    for name, pending in futures.items():
+        results = [future.result() for future in pending]
+        if all(result is not None for result in results):
+            counted.append(results)
+            oceans, *others = np.mean(results, axis=0)[..., 0]
+            cells = (" / ".join(f"{x:.2f}" for x in each / oceans) for each in others)
+            row(name, f"{oceans[0]:.4f}", *cells)
     return np.array(counted)
 
 
-def ratios(values, oceans):
-    return f"{geometric_mean(values / oceans):.2f} ({np.max(values / oceans):.2f})"
+def describe(ours, oceans):
+    """Give the geometric mean with its interval over seeds, and the worst problem's mean."""
+    return f"{over_seeds(ours / oceans)}; {(ours.mean(axis=1) / oceans.mean(axis=1)).max():.2f}"
 
 
-def rates(values, oceans):
-    return f"{values.mean():.1%} against {oceans.mean():.1%}"
-
-
-def summarise(rules, results):
-    for k, field in enumerate(Score._fields):
-        header(field, *(f"{child}, {len(each)} problems" for child, each in results.items()))
-        cell = rates if field.endswith("success") else ratios
-        for r, rule in enumerate(rules[1:], 1):
-            row(rule, *(cell(each[:, r, k], each[:, 0, k]) for each in results.values()))
+def summarise(table, results):
+    columns = [
+        (f"{runner}, {len(each)} problems", each[:, :, :, k])
+        for shown, each in results.items()
+        for k, runner in enumerate(table.children[shown])
+    ]
+    for descent, title in enumerate(["mean (95%); worst", "after a steepest descent"]):
+        header(title, *(name for name, _ in columns))
+        for r, rule in enumerate(table.rules, 1):
+            row(rule, *(describe(x[:, :, r, descent], x[:, :, 0, descent]) for _, x in columns))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=TABLES, nargs="?", default="ideal")
+    parser.add_argument("table", choices=TABLES, nargs="?", default="advantage")
     parser.add_argument("--instances", type=Path, help="folder of public problem files")
     parser.add_argument("--half", choices=["fit", "report"], default="report")
-    parser.add_argument("--children", nargs="+", help="in place of the table's own")
-    parser.add_argument("--rules", nargs="+", help="in place of the table's own")
+    parser.add_argument("--seeds", type=int, default=5, help="embeddings and runs of each problem")
     parser.add_argument("--keep", type=Path, help="folder that keeps embeddings between runs")
-    parser.add_argument("--jobs", type=int, default=1, help="problems to run at once")
+    parser.add_argument("--jobs", type=int, default=1, help="cases to run at once")
     arguments = parser.parse_args()
     table, problems = TABLES[arguments.table], suite(arguments.half, arguments.instances)
-    rules = [table.rules[0], *(arguments.rules or table.rules[1:])]
+    del problems[FLATTERING]
 
+    seeds = range(1, arguments.seeds + 1)
     with tempfile.TemporaryDirectory() as spare, ProcessPoolExecutor(arguments.jobs) as pool:
-        trials = Trials(arguments.keep or Path(spare), table.num_reads, table.calls)
-        children = arguments.children or table.children
-        results = {child: measure(pool, trials, rules, child, problems) for child in children}
-    summarise(rules, results)
+        trials = Trials(arguments.keep or Path(spare))
+        results = {x: measure(pool, trials, table, x, problems, seeds) for x in table.children}
+    summarise(table, results)
 
 
 if __name__ == "__main__":
