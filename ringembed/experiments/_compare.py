@@ -14,6 +14,7 @@ from ringembed.core import _checks
 from ringembed.embedding._calibration import Calibration, is_calibration
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._documents import copies_in
+from ringembed.embedding._strengths import Strengths
 from ringembed.experiments._comparison import Comparison
 from ringembed.experiments._entries import Entry, sample_all
 from ringembed.experiments._rows import summarise
@@ -23,7 +24,9 @@ from ringembed.pipeline._choosing import by_rule, choose, is_piloted
 from ringembed.pipeline._placers import OnRings, Placer, staying
 from ringembed.pipeline._placing import place, placer_without_composite
 from ringembed.pipeline._stopwatch import Stopwatch
+from ringembed.submission._physical import build
 from ringembed.submission._problem import Problem
+from ringembed.submission._submit import checked
 from ringembed.tuning._tune import TUNED_UNIFORM
 
 ALL_RULES = (*OCEAN_RULES, TUNED_UNIFORM, *OUR_RULES, *PILOTED)
@@ -144,16 +147,18 @@ def _entries(
     rows = [(name, x) for name in rules for x in ([1.0] if is_piloted(rules[name]) else factors)]
     # The places are dealt out in turn, as a packer finds its best ones first.
     hands = [range(k % len(places), len(places), len(rows)) for k in range(len(rows))]
-    untuned = {}
+    untuned: dict[int, Sequence[Strengths]] = {}
     for k, (name, factor) in enumerate(rows):  # First, so that a fault in one costs no pilot.
         if isinstance(rule := rules[name], Calibration):
             own = place(problem, rule, placer, min(len(copies_in(rule)), len(places)))
             stored = by_rule(problem, rule, own, options, factor).copies
             untuned[k] = [stored[i] for i in hands[k] if i < len(stored)] or stored[:1]
         elif not is_piloted(rule):
-            untuned[k] = by_rule(
-                problem, rule, [places[i] for i in hands[k]], options, factor
-            ).copies
+            copies = [places[i] for i in hands[k]]
+            untuned[k] = by_rule(problem, rule, copies, options, factor).copies
+    if options.tune_on_child:
+        for strengths in untuned.values():
+            checked(build([(problem, each) for each in strengths], options.call), options.call)
     for k, (name, factor) in enumerate(rows):
         if k in untuned:
             yield Entry(name, factor, None, untuned[k])

@@ -69,10 +69,8 @@ def sample_all(
 ) -> list[list[Outcome]]:
     """Return the outcome of each copy of each entry, of which a programming holds `places`."""
     parameters = {k: v for k, v in options.call.parameters.items() if k != "progress"}
-    call, copies = (
-        replace(options.call, parameters=parameters),
-        [s for e in entries for s in e.copies],
-    )
+    call = replace(options.call, parameters=parameters)
+    copies = [strengths for entry in entries for strengths in entry.copies]
     groups = [[k] for k in range(len(copies))]
     if options.copies != 1:
         groups = side_by_side([strengths.chains for strengths in copies])

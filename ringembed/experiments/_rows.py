@@ -24,9 +24,8 @@ def summarise(
     seed: int | None,
 ) -> Comparison:
     """Return the comparison of `entries`, given the `outcomes` of each one's copies."""
+    entries, outcomes = _with_samples(entries, outcomes)
     reads = [np.concatenate([copy.energies for copy in copies]) for copies in outcomes]
-    for entry in (entry for entry, each in zip(entries, reads, strict=True) if not len(each)):
-        raise ValueError(f"the rule {entry.rule!r} gave no samples")
     best = float(min(energies.min() for energies in reads))
     reference = best if optimum is None else float(optimum)
     if not metrics.success_rate([reference], best):
@@ -73,6 +72,20 @@ def summarise(
         copies=len(places),
         time_kind=ACCESS_TIME if outcomes[0][0].charged else WALL_CLOCK,
     )
+
+
+def _with_samples(
+    entries: Sequence[Entry], outcomes: Sequence[Sequence[Outcome]]
+) -> tuple[list[Entry], list[Sequence[Outcome]]]:
+    """Leave out the entries that lost every read, as to ``discard``, and keep what was paid for."""
+    kept = [k for k, copies in enumerate(outcomes) if any(len(copy.energies) for copy in copies)]
+    if not kept:
+        raise ValueError(f"the rule {entries[0].rule!r} gave no samples, nor did any other")
+    for k, entry in enumerate(entries):
+        if k not in kept:
+            name = f"the rule {entry.rule!r} at scale {entry.scale:g}"
+            warnings.warn(f"{name} gave no samples, and has no row", stacklevel=4)
+    return [entries[k] for k in kept], [outcomes[k] for k in kept]
 
 
 def _spread_between_copies(outcomes: Sequence[Sequence[Outcome]], best: float) -> tuple[float, int]:

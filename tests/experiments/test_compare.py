@@ -5,8 +5,10 @@ import math
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
+import dimod
 import numpy as np
 import pytest
+from dwave.embedding.chain_breaks import discard
 from mock_qpu import MockQPU
 from scipy import stats
 from support import Recorder, clique, ground_energy, mock_qpu, random_bqm
@@ -137,3 +139,20 @@ def test_more_rules_than_copies_take_further_programmings():
     result = compare(BQM, [1, 2, 3], child_sampler=(child := Recorder()), copies=2)
     assert (len(child.calls), [row.max_strength for row in result.rows]) == (2, [1, 2, 3])
     assert "one copy" in str(result)
+
+
+def test_a_rule_that_loses_every_read_does_not_lose_the_other_rows():
+    bqm = dimod.generators.ran_r(1, 12, seed=1)
+    run = {"chain_break_method": discard, "num_reads": 8, "seed": 1}
+    with pytest.warns(UserWarning, match="'loose' at scale 1 gave no samples"):
+        result = compare(bqm, {"loose": 0, "tight": 20}, **run)
+    assert [row.rule for row in result.rows] == ["tight"]
+    with pytest.raises(ValueError, match="no samples"):
+        compare(bqm, [0], **run)
+
+
+def test_a_row_that_the_child_would_refuse_costs_no_pilot():
+    qpu, bqm = MockQPU(topology_shape=[2]), dimod.generators.ran_r(1, 6, seed=1)
+    with pytest.raises(ValueError, match="nothing was sent"):
+        compare(bqm, ["tune", 50], child_sampler=qpu, auto_scale=False, tune_on_child=True, seed=1)
+    assert not qpu.calls
