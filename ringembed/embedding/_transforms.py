@@ -13,10 +13,23 @@ from ringembed.embedding._chains import Chains
 _VALUES_AT_ONCE = 2**20
 """Samples are read in pieces of this size, which fit a processor's cache and need little memory."""
 
+_FEW_COLUMNS = 16
+"""Less than one in so many columns are picked out first, which costs about so much more a value."""
 
-def _spins_up(sampleset: dimod.SampleSet) -> Iterator[tuple[slice, np.ndarray]]:
-    """Yield a few rows of `sampleset` at a time, as whether each qubit is up."""
+
+def _samples_of(
+    sampleset: dimod.SampleSet, copies: Sequence[Chains]
+) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Return samples that hold the qubits of `copies`, and the columns of each copy in them."""
     samples = np.asarray(sampleset.record)["sample"]
+    columns = [_columns(sampleset, chains) for chains in copies]
+    if len(copies) == 1 and _FEW_COLUMNS * len(columns[0]) < samples.shape[1]:
+        return samples[:, columns[0]], [np.arange(len(columns[0]))]
+    return samples, columns
+
+
+def _spins_up(samples: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
+    """Yield a few rows of `samples` at a time, as whether each qubit is up."""
     step = max(1, _VALUES_AT_ONCE // max(samples.shape[1], 1))
     for first in range(0, len(samples), step):
         rows = slice(first, first + step)
@@ -35,8 +48,8 @@ def count_up(sampleset: dimod.SampleSet, copies: Sequence[Chains]) -> np.ndarray
     """Return how many qubits are up, by copy, by row of a physical `sampleset`, and by chain."""
     counts = np.zeros((len(copies), len(sampleset), len(copies[0].variables)), dtype=np.int32)
     if counts.size:
-        columns = [_columns(sampleset, chains) for chains in copies]
-        for rows, up in _spins_up(sampleset):
+        samples, columns = _samples_of(sampleset, copies)
+        for rows, up in _spins_up(samples):
             for k, chains in enumerate(copies):
                 _add_up(up, columns[k], chains.owners, counts[k, rows])
     return counts
@@ -55,8 +68,9 @@ def bond_breaks(sampleset: dimod.SampleSet, chains: Chains) -> np.ndarray:
     reads = sampleset.record.num_occurrences
     breaks = np.zeros(chains.bonds.shape)
     if breaks.size and len(reads):
-        ends = _columns(sampleset, chains)[chains.bonds]
-        for rows, up in _spins_up(sampleset):
+        samples, (columns,) = _samples_of(sampleset, [chains])
+        ends = columns[chains.bonds]
+        for rows, up in _spins_up(samples):
             first, second, weights = up[:, ends[0]], up[:, ends[1]], reads[rows].astype(np.float64)
             breaks += weights @ (first > second), weights @ (first < second)
     return breaks / max(reads.sum(), 1)

@@ -327,3 +327,14 @@ def test_the_parallel_composite_follows_a_change_of_its_embeddings():
     del sampler.embeddings[1]
     sampleset = sampler.sample_ising({"a": 1}, {}, return_physical=True)
     assert set(sampleset.info["physical_bqm"].variables) == {0, 2}
+
+
+def test_a_small_problem_is_read_from_its_own_columns_beside_a_large_one():
+    bqms = [clique(20), clique(3)]
+    samplesets, _ = EmbeddingComposite().sample_multiple(bqms, 0.1, **EVERYTHING, **QUICK)
+    info = samplesets[1].info
+    embedding, physical = info["embedding_context"]["embedding"], info["physical_sampleset"]
+    expected = unembed_sampleset(physical, embedding, bqms[1], chain_break_fraction=True)
+    assert np.array_equal(samplesets[1].record.sample, expected.record.sample)
+    for p, q, share in info["embedding_context"]["bond_break_frequency"][0]:
+        assert share == np.mean([sample[p] != sample[q] for sample in physical.samples()])
