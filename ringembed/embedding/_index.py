@@ -17,9 +17,10 @@ class Index:
 
     Attributes:
         numbers: The number of each variable's chain.
-        bonds: Columns of two spins, chain by chain.
+        qubits: Their labels, chain by chain. The arrays below hold positions in this list.
+        bonds: Columns of two qubits, chain by chain.
         pairs: In rising order, a code for each two chains that touch.
-        couplers: Columns of two spins, pair by pair, with the lower chain's spin first.
+        couplers: Columns of two qubits, pair by pair, with the lower chain's qubit first.
     """
 
     numbers: dict[Hashable, int]
@@ -36,10 +37,10 @@ class Index:
         """Index `chains`, given the `edges` between their qubits."""
         size = len(chains)
         qubits = list(chain.from_iterable(chains.values()))
-        spins = dict(zip(qubits, range(len(qubits)), strict=True))
+        positions = dict(zip(qubits, range(len(qubits)), strict=True))
         lengths = np.fromiter(map(len, chains.values()), np.int64, size)
         owners = np.repeat(np.arange(size), lengths)
-        ends = np.fromiter(map(spins.__getitem__, chain.from_iterable(edges)), np.int64)
+        ends = np.fromiter(map(positions.__getitem__, chain.from_iterable(edges)), np.int64)
         ends = ends.reshape(-1, 2).T
         inside = owners[ends[0]] == owners[ends[1]]
 
@@ -66,7 +67,7 @@ class Index:
         """Return the variables whose chains are in several pieces."""
         if len(self.qubits) == len(self.numbers):
             return []
-        # Each spin takes the least number that it can reach, in steps that double in length.
+        # Each qubit takes the least number that it can reach, in steps that double in length.
         pieces = np.arange(len(self.qubits))
         while ((ends := pieces[self.bonds])[0] != ends[1]).any():
             np.minimum.at(pieces, np.maximum(*ends), np.minimum(*ends))

@@ -108,9 +108,9 @@ class Finder:
     def _for_packing(self) -> dict[str, Any]:
         seed = self.parameters.get("random_seed")
         given = {"random_seed": _PACKING_SEED if seed is None else seed, "progress": self.progress}
-        return given | {
-            name: self.parameters[name] for name in self.parameters.keys() & {"timeout"}
-        }
+        if "timeout" in self.parameters:
+            given["timeout"] = self.parameters["timeout"]
+        return given
 
     @property
     def _key(self) -> Hashable:
@@ -124,9 +124,9 @@ class Finder:
             if self.parameters.get("timeout") is not None:
                 parameters["timeout"] = self.parameters["timeout"] - (time.monotonic() - started)
             hopeless = edges is failed or (parameters.get("timeout") or 1) < 0 or not free.edges
-            chains = (
-                {} if hopeless or not edges else finder._call(edges, list(free.edges), parameters)
-            )
+            chains: Any = {}
+            if edges and not hopeless:
+                chains = finder._call(edges, list(free.edges), parameters)
             qubits = [q for chain in chains.values() for q in chain]
             if (edges and not chains) or not all(q in free for q in qubits):
                 chains, qubits, failed = None, [], edges

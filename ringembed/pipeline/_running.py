@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
 import dimod
@@ -39,7 +38,8 @@ def run_multiple(
     If only some programmings fail, their problems' sample sets raise the error when they are read.
     """
     models = _built(choices, options, stopwatch)
-    programmings, samplesets, responses, failures = submit(models, options.call), {}, [], []
+    programmings = submit(models, options.call)
+    samplesets, responses, failures = {}, [], []
     for programming in programmings:
         try:
             responses.append(programming.response())
@@ -76,8 +76,11 @@ def _sampleset(
     options: Options,
     stopwatch: Stopwatch,
 ) -> dimod.SampleSet:
-    read = partial(_read, choice, models, programming, options, stopwatch.seconds)
-    return dimod.SampleSet.from_future(programming.outcome, lambda _: read())
+    """Return a sample set that waits for the child, and unembeds, only when it is read."""
+    return dimod.SampleSet.from_future(
+        programming.outcome,
+        lambda _: _read(choice, models, programming, options, stopwatch.seconds),
+    )
 
 
 def _read(
@@ -87,6 +90,7 @@ def _read(
     options: Options,
     seconds: dict[str, float],
 ) -> dimod.SampleSet:
+    """Unembed the child's answer, and write ``info``. `seconds` are those of the earlier steps."""
     problem, stopwatch = choice.problem, Stopwatch()
     with _keeping(choice, options):
         reads = Reads(programming.response(), problem.model, [model.chains for model in models])
