@@ -1,7 +1,8 @@
 """Measures of how well a sampler does.
 
-A run that never succeeds has an infinite R99 and time to solution. These are results, and are
-meant to be carried through medians, not dropped.
+R99 is the number of reads needed to reach the optimum once with 99% certainty. A run that never
+succeeds has an infinite R99 and time to solution. Keep such values when taking a median: dropping
+them would bias it.
 
 Examples:
     >>> from ringembed import metrics
@@ -20,6 +21,7 @@ from ringembed.core import _checks
 __all__ = ["energy_density", "ground_energy", "r99", "success_rate", "time_to_solution"]
 
 _TOLERANCE = 1e-9
+"""The relative gap within which an energy counts as the optimum. Our choice, to allow round-off."""
 
 
 def success_rate(energies: dimod.SampleSet | ArrayLike, optimum: float) -> float:
@@ -31,9 +33,9 @@ def success_rate(energies: dimod.SampleSet | ArrayLike, optimum: float) -> float
     """
     if not math.isfinite(optimum):
         raise ValueError(f"optimum must be finite, not {optimum}")
-    reads = _reads(energies)
-    slack = _TOLERANCE * (abs(optimum) or min(np.abs(reads).max(), 1))
-    return float((reads <= optimum + slack).mean())
+    reads = _energy_per_read(energies)
+    tolerance = _TOLERANCE * (abs(optimum) or min(np.abs(reads).max(), 1))
+    return float((reads <= optimum + tolerance).mean())
 
 
 def r99(success_rate: float) -> float:
@@ -53,7 +55,7 @@ def time_to_solution(success_rate: float, time_per_read: float) -> float:
 
 def energy_density(sampleset: dimod.SampleSet) -> float:
     """Return the mean energy of the reads, per variable."""
-    return float(_reads(sampleset).mean() / max(len(sampleset.variables), 1))
+    return float(_energy_per_read(sampleset).mean() / max(len(sampleset.variables), 1))
 
 
 def ground_energy(bqm: dimod.BQM) -> float:
@@ -69,7 +71,8 @@ def ground_energy(bqm: dimod.BQM) -> float:
     return float(TreeDecompositionSolver().sample(bqm).first.energy)
 
 
-def _reads(energies: dimod.SampleSet | ArrayLike) -> np.ndarray:
+def _energy_per_read(energies: dimod.SampleSet | ArrayLike) -> np.ndarray:
+    """Return one energy for each read, repeating a sample set's rows by ``num_occurrences``."""
     if isinstance(energies, dimod.SampleSet):
         energies = np.repeat(energies.record.energy, energies.record.num_occurrences)
     reads = np.asarray(energies, dtype=np.float64)

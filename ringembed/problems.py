@@ -17,7 +17,11 @@ from ringembed.core import _checks
 
 __all__ = ["binomial", "scale_free"]
 
-_MOST_COUPLINGS = 100_000_000
+_MAX_COUPLINGS = 100_000_000
+"""The most couplings expected of `binomial`: N = 20,000. Our choice, to bound its memory."""
+
+_EDGES_PER_NODE = 3
+"""The edges that each new node of a scale-free graph brings: m = m_0 = 3 in the paper."""
 
 
 def binomial(
@@ -38,10 +42,10 @@ def binomial(
     from scipy.sparse import coo_array, csgraph
 
     size = _checks.integer("num_variables", num_variables)
-    _checks.within_limit(size * (size - 1) // 4, _MOST_COUPLINGS, "couplings")
+    _checks.within_limit(size * (size - 1) // 4, _MAX_COUPLINGS, "couplings")
     rng = _graph_rng(seed, graph_seed)
     pairs = np.array(np.triu_indices(size, 1))
-    while True:
+    while True:  # Draw graphs until one is connected.
         edges = pairs[:, rng.random(pairs.shape[1]) < 0.5]
         matrix = coo_array((np.ones(edges.shape[1]), tuple(edges)), shape=(size, size))
         if csgraph.connected_components(matrix)[0] == 1:
@@ -59,16 +63,17 @@ def scale_free(
 
     The arguments are those of :func:`binomial`.
     """
-    size = _checks.integer("num_variables", num_variables, 3)
+    size = _checks.integer("num_variables", num_variables, _EDGES_PER_NODE)
     _checks.within_limit(size, _checks.MAX_VARIABLES, "variables")
-    graph = nx.complete_graph(3)
-    if size > 3:
-        growth = int(_graph_rng(seed, graph_seed).integers(2**63))
-        graph = nx.barabasi_albert_graph(size, 3, growth, initial_graph=graph)
+    graph = nx.complete_graph(_EDGES_PER_NODE)
+    if size > _EDGES_PER_NODE:
+        nx_seed = int(_graph_rng(seed, graph_seed).integers(2**63))
+        graph = nx.barabasi_albert_graph(size, _EDGES_PER_NODE, nx_seed, initial_graph=graph)
     return _with_biases(size, np.transpose(list(graph.edges)), biases, seed)
 
 
 def _graph_rng(seed: int | None, graph_seed: int | None) -> np.random.Generator:
+    """Return the graph's generator, which is independent of the biases' for the same seed."""
     entropy = _checks.seed(seed if graph_seed is None else graph_seed)
     return np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(1,)))
 

@@ -9,7 +9,7 @@ class MissingExtraError(ImportError):
 
 
 def require(module: str, extra: str) -> ModuleType:
-    """Import `module`, or say how to install the `extra` that brings it."""
+    """Import `module`, or raise an error that says how to install its `extra`."""
     try:
         return importlib.import_module(module)
     except ImportError as error:

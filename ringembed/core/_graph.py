@@ -1,4 +1,4 @@
-"""Adjacency lists as flat arrays."""
+"""Adjacency lists in compressed sparse row (CSR) form."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,10 @@ from ringembed.core._jit import jit
 
 
 class Adjacency(NamedTuple):
-    """Node ``i`` has the neighbours ``neighbours[starts[i]:starts[i + 1]]``, through ``edges``."""
+    """Node ``i`` has the neighbours ``neighbours[starts[i]:starts[i + 1]]``.
+
+    The same slice of ``edges`` holds the index of the edge to each of them.
+    """
 
     starts: np.ndarray
     neighbours: np.ndarray
@@ -18,20 +21,20 @@ class Adjacency(NamedTuple):
 def adjacency(num_nodes: int, edges: np.ndarray) -> Adjacency:
     """Return the adjacency lists of the graph whose edges are the columns of `edges`."""
     starts = starts_of(np.bincount(edges.ravel(), minlength=num_nodes))
-    neighbours, through = np.empty((2, edges.size), dtype=np.int64)
-    _fill(np.ascontiguousarray(edges, dtype=np.int64), starts.copy(), neighbours, through)
-    return Adjacency(starts, neighbours, through)
+    neighbours, edge_ids = np.empty((2, edges.size), dtype=np.int64)
+    _fill(np.ascontiguousarray(edges, dtype=np.int64), starts.copy(), neighbours, edge_ids)
+    return Adjacency(starts, neighbours, edge_ids)
 
 
 def starts_of(lengths: np.ndarray) -> np.ndarray:
-    """Return where each of a row of runs starts, and where the last one ends."""
+    """Return the CSR offsets of rows of these `lengths`: each start, and then the last end."""
     starts = np.zeros(len(lengths) + 1, dtype=np.int64)
     np.cumsum(lengths, out=starts[1:])
     return starts
 
 
 def runs(starts: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the entries of the `chosen` runs, one run after another, and the length of each."""
+    """Return the indices of all entries in the `chosen` CSR rows, and the length of each row."""
     firsts = starts[chosen]
     lengths = starts[chosen + 1] - firsts
     packed = starts_of(lengths)
@@ -39,10 +42,13 @@ def runs(starts: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 @jit
-def _fill(edges: np.ndarray, free: np.ndarray, neighbours: np.ndarray, through: np.ndarray) -> None:
+def _fill(
+    edges: np.ndarray, free: np.ndarray, neighbours: np.ndarray, edge_ids: np.ndarray
+) -> None:
+    """Enter each edge in the rows of both its ends. `free` is each row's next unused position."""
     for k in range(edges.shape[1]):
         for end in range(2):
             node = edges[end, k]
             neighbours[free[node]] = edges[1 - end, k]
-            through[free[node]] = k
+            edge_ids[free[node]] = k
             free[node] += 1

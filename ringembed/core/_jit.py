@@ -1,4 +1,4 @@
-"""How this package compiles functions."""
+"""The package's Numba decorators, and their cache on disk."""
 
 import inspect
 import sys
@@ -16,40 +16,44 @@ from numba.extending import intrinsic, is_jitted, register_jitable
 
 
 def jit(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile `function` to run without the GIL, cached on disk wherever a cache can be written."""
+    """Compile `function` to run without the GIL, and cache it on disk if a folder is writable.
+
+    The function may not allocate arrays: Numba's runtime is left out, which shortens compilation.
+    """
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    # Numba's cache watches only the function's own file, but keeps one entry for each name.
-    function.__qualname__ += "_" + _fingerprint(Path(inspect.getfile(function)).parent)
+    # Numba misses edits to helpers in other files. Its cache is keyed by the function's name, so
+    # a checksum of those files in the name makes it compile again.
+    function.__qualname__ += "_" + _checksum(Path(inspect.getfile(function)).parent)
     try:
         compiled = numba.njit(function, cache=True, **options)
     except RuntimeError:  # Neither the package's folder nor the user's cache folder is writable.
         compiled = numba.njit(function, **options)
     if is_jitted(compiled):
-        compiled.compile = _keeping_interrupts()(compiled.compile)
+        compiled.compile = _reraising_interrupts()(compiled.compile)
     return compiled
 
 
 @contextmanager
-def _keeping_interrupts() -> Iterator[None]:
+def _reraising_interrupts() -> Iterator[None]:
     """Raise again a Ctrl-C that arrived in a callback from LLVM, where Python would drop it."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    usual, dropped = sys.unraisablehook, []
+    old_hook, dropped = sys.unraisablehook, []
     sys.unraisablehook = lambda e: (
-        dropped.append(e) if e.exc_type is KeyboardInterrupt else usual(e)
+        dropped.append(e) if e.exc_type is KeyboardInterrupt else old_hook(e)
     )
     try:
         yield
     finally:
-        sys.unraisablehook = usual
+        sys.unraisablehook = old_hook
         if dropped:
             raise KeyboardInterrupt from None
 
 
 @cache
-def _fingerprint(folder: Path) -> str:
-    """Return a checksum of all compiled code in the subpackage that holds `folder`."""
+def _checksum(folder: Path) -> str:
+    """Return a checksum of the source files that use Numba in the subpackage of `folder`."""
     package = Path(__file__).parents[1]
     while folder.parent.is_relative_to(package) and folder.parent != package:
         folder = folder.parent
@@ -61,7 +65,7 @@ def _fingerprint(folder: Path) -> str:
 def helper(function: Callable[..., Any]) -> Callable[..., Any]:
     """Make `function` callable from compiled code, and cached as a part of its callers.
 
-    They must be in its own subpackage, or they will not notice when it is edited.
+    The callers must be in the same subpackage, or their cache goes stale when it is edited.
     """
     options = {
         "error_model": "numpy",
@@ -74,7 +78,7 @@ def helper(function: Callable[..., Any]) -> Callable[..., Any]:
 
 @intrinsic
 def keep_apart(typing: Any) -> Any:
-    """Keep the calling helper from being inlined, so that it has the registers to itself."""
+    """Mark the calling helper ``noinline``, so that LLVM allocates its registers separately."""
     return types.void(), lambda context, builder, *_: builder.function.attributes.add("noinline")
 
 
@@ -82,8 +86,8 @@ def keep_apart(typing: Any) -> Any:
 def pointers(typing: Any, record: Any) -> Any:
     """Return a named tuple with each of its arrays replaced by a bare pointer.
 
-    A pointer can be indexed but has no length. Handing many arrays from function to function takes
-    several times longer to compile than handing pointers, and runs slower too. The arrays must be
+    A pointer can be indexed but has no length. Passing many arrays from function to function takes
+    several times longer to compile than passing pointers, and runs slower too. The arrays must be
     contiguous, and kept alive by the Python caller.
     """
     fields = [types.CPointer(t.dtype) if isinstance(t, types.Array) else t for t in record]

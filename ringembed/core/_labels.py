@@ -1,4 +1,4 @@
-"""Labels as keys that JSON can write."""
+"""Variable labels as dictionary keys that JSON can write."""
 
 from collections.abc import Hashable, Iterator
 from typing import Any, Self
@@ -7,7 +7,7 @@ import numpy as np
 
 
 class Key(str):
-    """A label, such as a tuple, that is a string to JSON and still itself in a look-up.
+    """A string that hashes and compares as the label, such as a tuple, that it was made from.
 
     The problem inspector writes the strengths of all variables as JSON, while programs index them
     by their own labels. Users' pickles name this class.
@@ -56,7 +56,7 @@ def _label_of(key: object) -> Any:
 
 
 def as_key(label: Hashable) -> Hashable:
-    """Return something equal to `label` that JSON takes as a key."""
+    """Return a value that equals `label` and is a valid JSON key."""
     if isinstance(label, np.generic):
         label = label.item()
     return label if isinstance(label, str | int | float | None) else Key(label)

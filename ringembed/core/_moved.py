@@ -1,4 +1,4 @@
-"""The old names of modules, by which users' pickles still look for our classes and functions."""
+"""Aliases for modules that have moved, so that pickles of earlier releases still load."""
 
 import importlib
 import sys
@@ -16,10 +16,11 @@ _MOVED = {
     "embedding._targets": "targets._names",
     "embedding._topologies": "targets._topologies",
 }
+"""Each module's name in an earlier release, and its name now."""
 
 
 def keep_old_names() -> None:
-    """Make each old name importable, without loading the module that it stands for."""
+    """Make each old name importable. The new module is loaded only when the alias is used."""
     for old, new in _MOVED.items():
         alias = sys.modules[f"ringembed.{old}"] = ModuleType(f"ringembed.{old}")
         vars(alias)["__getattr__"] = partial(_look_up, f"ringembed.{new}")

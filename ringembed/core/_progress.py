@@ -1,15 +1,16 @@
-"""Progress bars on standard error, which vanish when their work is done."""
+"""Progress bars on standard error, which are cleared when the work is done."""
 
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 Report = Callable[[float], object]
+"""Takes the amount of work done since it was last called."""
 
 
 @contextmanager
 def bar(name: str, total: float, shown: bool, done: float = 0) -> Iterator[Report]:
-    """Give a function, safe to call from any thread, that moves a bar on by some of `total`."""
+    """Yield a thread-safe function that advances a bar, from `done` towards `total`."""
     if not shown:
         yield lambda amount: None
         return
@@ -18,10 +19,10 @@ def bar(name: str, total: float, shown: bool, done: float = 0) -> Iterator[Repor
 
     lock = threading.Lock()
     layout = name + " {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-    with tqdm(total=total, initial=done, bar_format=layout, leave=False) as drawn:
+    with tqdm(total=total, initial=done, bar_format=layout, leave=False) as display:
 
         def report(amount: float) -> None:
             with lock:
-                drawn.update(min(amount, total - drawn.n))
+                display.update(min(amount, total - display.n))
 
         yield report

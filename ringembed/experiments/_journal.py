@@ -1,4 +1,4 @@
-"""A file of results that only grows, and that survives a crash at any byte."""
+"""An append-only file of results, which stays readable if a write is cut off at any byte."""
 
 import contextlib
 import json
@@ -12,7 +12,13 @@ import filelock
 from ringembed.formats._write import write_atomically
 
 NAME = "results.jsonl"
-FORMAT, VERSION = "ringembed-study", 1
+"""The journal's name in a study's folder."""
+
+FORMAT = "ringembed-study"
+"""In the header, to tell a journal from any other JSON file."""
+
+VERSION = 1
+"""The version of the format, in the header. A file of any other version is refused."""
 
 
 class Journal:
@@ -27,20 +33,22 @@ class Journal:
         self.results: dict[str, Any] = {}
         file.seek(0)
         header, *lines = file.read().split(b"\n")
-        self._check(header, settings)
+        self._check_header(header, settings)
+        last_is_damaged = False
         for line in lines:
-            # A damaged line holds no finished result. Its task simply runs again.
+            last_is_damaged = bool(line)
+            # A damaged line is skipped, so its task runs again.
             with contextlib.suppress(ValueError, LookupError, TypeError):
                 entry = json.loads(line)
                 self.results.setdefault(entry["task"], dict(entry["result"]))
-                line = b""
-        if lines and line:
+                last_is_damaged = False
+        if last_is_damaged:
             file.truncate(file.tell() - len(lines[-1]))
-        elif not lines or lines[-1]:
+        elif not lines or lines[-1]:  # The last line is whole, but lacks its newline.
             self._append(b"\n")
 
     def add(self, key: str, result: Mapping[str, Any]) -> None:
-        """Keep a result. It is on the disk when this returns."""
+        """Append a result. It is on the disk when this returns."""
         self._append(json.dumps({"task": key, "result": result}).encode() + b"\n")
         self.results[key] = result
 
@@ -53,10 +61,10 @@ class Journal:
             advice = f"{error.strerror}; finished results are kept, so run again to resume"
             raise OSError(error.errno, advice, os.fspath(self._path)) from None
 
-    def _check(self, line: bytes, settings: Mapping[str, Any]) -> None:
+    def _check_header(self, line: bytes, settings: Mapping[str, Any]) -> None:
         try:
             header = json.loads(line)
-            kind, version, theirs = header["format"], header["format_version"], header["settings"]
+            kind, version, stored = header["format"], header["format_version"], header["settings"]
         except (ValueError, LookupError, TypeError):
             kind = None
         if kind != FORMAT:
@@ -65,17 +73,17 @@ class Journal:
             )
         if version != VERSION:
             raise ValueError(f"{self._path} has format version {version}; upgrade ringembed")
-        ours = json.loads(json.dumps(settings))
-        for name in ours:
-            if theirs.get(name) != ours[name]:
+        wanted = json.loads(json.dumps(settings))
+        for name in wanted:
+            if stored.get(name) != wanted[name]:
                 raise ValueError(
                     f"{self._path.parent} holds a run with other settings: its {name} is "
-                    f"{theirs.get(name)!r}, not {ours[name]!r}; use another folder"
+                    f"{stored.get(name)!r}, not {wanted[name]!r}; use another folder"
                 )
 
 
-def has(folder: Path, settings: Mapping[str, Any]) -> bool:
-    """Return whether `folder` holds a run with just these `settings`."""
+def has_settings(folder: Path, settings: Mapping[str, Any]) -> bool:
+    """Return whether `folder` holds a run with exactly these `settings`."""
     with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
         with (folder / NAME).open("rb") as file:
             stored = json.loads(file.readline())["settings"]
@@ -85,7 +93,7 @@ def has(folder: Path, settings: Mapping[str, Any]) -> bool:
 
 @contextlib.contextmanager
 def open_journal(folder: Path, settings: Mapping[str, Any]) -> Iterator[Journal]:
-    """Lock `folder`, and give its journal. The lock goes with the process, however that ends."""
+    """Lock `folder` and yield its journal. The lock is released even if the process is killed."""
     folder.mkdir(parents=True, exist_ok=True)
     path, lock = folder / NAME, filelock.FileLock(folder / ".lock")
     try:

@@ -1,4 +1,4 @@
-"""What all figures share. No global state of matplotlib is used."""
+"""Helpers for all figures. They use none of matplotlib's global state."""
 
 import io
 from pathlib import Path
@@ -11,10 +11,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SUFFIXES = (".png", ".svg", ".pdf")
+"""The image formats that the commands write."""
 
 
 def require_matplotlib() -> Any:
-    """Return ``matplotlib.figure``, or say how to install it."""
+    """Return ``matplotlib.figure``, or raise an error that says how to install it."""
     return require("matplotlib.figure", "plot")
 
 
@@ -29,7 +30,10 @@ def panels(rows: int, columns: int, width: float = 3.2) -> tuple["Figure", Any]:
 
 
 def plain_log(axis: Any) -> None:
-    """Label a logarithmic axis at 1, 2 and 5 of each decade, in plain numbers."""
+    """Label a logarithmic axis at 1, 2 and 5 of each decade, in plain numbers.
+
+    An axis that spans a factor of 300 or more gets only the decades, so that its labels fit.
+    """
     from matplotlib import ticker
 
     low, high = axis.get_view_interval()
@@ -39,7 +43,7 @@ def plain_log(axis: Any) -> None:
 
 
 def save(figure: "Figure", path: Path) -> None:
-    """Write `figure` in the format in which `path` ends."""
+    """Write `figure` in the format that the suffix of `path` names."""
     image = io.BytesIO()
     figure.savefig(image, format=path.suffix[1:].lower(), dpi=100)
     write_atomically(path, image.getvalue())

@@ -10,7 +10,7 @@ from ringembed.core import _checks
 from ringembed.experiments import _journal, _plotting, _runner
 from ringembed.experiments.study import _claims, _cost, _report
 from ringembed.experiments.study._figures import FIGURES
-from ringembed.experiments.study._protocol import FORMER, PROFILES
+from ringembed.experiments.study._protocol import FORMER_PROFILES, PROFILES
 from ringembed.experiments.study._study import Study
 from ringembed.experiments.study._tasks import Anneal, Task, perform
 from ringembed.formats._write import write_atomically
@@ -19,6 +19,7 @@ _RESUME = (
     "Every finished task is saved: to resume, run the same command or call again with the same "
     "folder, on a new cluster or on none."
 )
+"""Ends the error message when a cluster is lost."""
 
 
 def reproduce(
@@ -54,14 +55,16 @@ def reproduce(
             if (folder / name).exists():
                 raise ValueError(f"{folder / name} would be overwritten; use another folder")
 
-    former = (p for p in FORMER if p.name == profile and _journal.has(folder, p.settings(seed)))
-    extent = next(former, PROFILES[profile])
-    with _journal.open_journal(folder, extent.settings(seed)) as journal:
-        study = Study(extent, seed, journal.results)
+    # A folder that an earlier release began is resumed under that release's profile.
+    former = (p for p in FORMER_PROFILES if p.name == profile)
+    resumable = (p for p in former if _journal.has_settings(folder, p.settings(seed)))
+    chosen = next(resumable, PROFILES[profile])
+    with _journal.open_journal(folder, chosen.settings(seed)) as journal:
+        study = Study(chosen, seed, journal.results)
         if progress:
             print(_cost.describe(study), flush=True)
-        with _runner.or_local(executor) as pool:
-            _finish(study, journal, pool, progress)
+        with _runner.executor_or_threads(executor) as pool:
+            _run_tasks(study, journal, pool, progress)
         claims = _claims.claims(study)
         for name, draw in FIGURES.items():
             _plotting.save(draw(study), folder / name)
@@ -69,14 +72,15 @@ def reproduce(
     return {claim.statement: claim.verdict for claim in claims}
 
 
-def _finish(study: Study, journal: _journal.Journal, executor: Executor, progress: bool) -> None:
+def _run_tasks(study: Study, journal: _journal.Journal, executor: Executor, progress: bool) -> None:
+    """Run tasks and record their results, until no claim needs more."""
     total = _cost.total_updates(study)
     with tqdm(
         total=total,
         initial=min(_cost.finished_updates(study), total),
         bar_format="study {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}",
         disable=not progress,
-        mininterval=0.5 if os.isatty(2) else 15,  # A log wants few lines.
+        mininterval=0.5 if os.isatty(2) else 15,  # Seconds. In a log, each update is a line.
         maxinterval=60,
         miniters=1,
         smoothing=0,
@@ -85,7 +89,7 @@ def _finish(study: Study, journal: _journal.Journal, executor: Executor, progres
 
         def record(task: Task, result: dict[str, float]) -> None:
             journal.add(task.key, result)
-            if isinstance(task, Anneal):  # The total is an estimate, and must not be passed.
+            if isinstance(task, Anneal):  # The total is an estimate, so the bar stops at 99%.
                 cost = task.cell.num_spins * task.sweeps * task.reads
                 bar.update(max(min(cost, 0.99 * total - bar.n), 0))
 

@@ -11,11 +11,12 @@ from ringembed.annealing._run import usable_cores
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_DASK_LOSSES = ("ClosedClientError", "CommClosedError")
+_DASK_CONNECTION_ERRORS = ("ClosedClientError", "CommClosedError")
+"""What Dask raises when its scheduler is gone. Dask is optional, so these are matched by name."""
 
 
 class LostTasksError(CancelledError, ConnectionError):
-    """The executor gave up tasks that were neither done nor failed."""
+    """The executor dropped tasks before they finished or failed."""
 
 
 def run(
@@ -27,8 +28,8 @@ def run(
 ) -> None:
     """Call `function` on each task, and `record` each result in this thread as it arrives.
 
-    Without an executor the tasks run here, in turn. On any error those not yet begun are dropped.
-    If the executor is lost, the error ends with the `remedy`.
+    Without an executor the tasks run in this thread, in order. Any error cancels those not yet
+    begun. If the executor is lost, the message of the `LostTasksError` ends with `remedy`.
     """
     if executor is None:
         for task in tasks:
@@ -42,7 +43,7 @@ def run(
         for future in as_completed(list(pending)):
             record(pending.pop(future), future.result())
     except Exception as error:
-        if not _is_loss(error):
+        if not _executor_is_lost(error):
             raise
         raise LostTasksError(
             f"the executor dropped its tasks; a Dask cluster does so when its scheduler stops or "
@@ -54,18 +55,17 @@ def run(
 
 
 def _perform(function: Callable[[Task], Result], task: Task, _unique: str) -> Result:
-    """Dask answers equal calls from its memory, so one argument makes each call differ."""
+    """Call `function`. Dask caches results by their arguments, which `_unique` prevents."""
     return function(task)
 
 
-def _is_loss(error: Exception) -> bool:
-    # Dask is optional, so its errors are known by name.
-    return isinstance(error, CancelledError) or type(error).__name__ in _DASK_LOSSES
+def _executor_is_lost(error: Exception) -> bool:
+    return isinstance(error, CancelledError) or type(error).__name__ in _DASK_CONNECTION_ERRORS
 
 
 @contextmanager
-def or_local(executor: Executor | None) -> Iterator[Executor]:
-    """Give `executor`, or else a thread for each core: the annealer does not hold the GIL."""
+def executor_or_threads(executor: Executor | None) -> Iterator[Executor]:
+    """Yield `executor`, or else a pool of one thread a core: the annealer releases the GIL."""
     if executor is not None:
         yield executor
         return

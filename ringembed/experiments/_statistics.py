@@ -1,4 +1,4 @@
-"""Estimates with confidence intervals, which miss at the given `risk`: by default 5%."""
+"""Estimates with confidence intervals, at the level 1 - `alpha`."""
 
 import math
 from typing import NamedTuple
@@ -7,11 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-RESAMPLES, RISK = 1000, 0.05
+RESAMPLES = 1000
+"""The size of a bootstrap. The customary number for a 95% interval."""
+
+ALPHA = 0.05
+"""The chance that an interval misses the true value. By convention, for 95% intervals."""
 
 
 class Estimate(NamedTuple):
-    """A value, and the ends of its interval."""
+    """A value, and the ends of its confidence interval."""
 
     value: float
     low: float
@@ -21,31 +25,31 @@ class Estimate(NamedTuple):
         return f"{self.value:.3g} ({self.low:.3g} to {self.high:.3g})"
 
 
-def mean_of(values: ArrayLike, risk: float = RISK) -> Estimate:
-    """Return the mean, with Student's interval."""
+def mean_of(values: ArrayLike, alpha: float = ALPHA) -> Estimate:
+    """Return the mean, with Student's t interval."""
     values = np.asarray(values, dtype=np.float64)
     error = values.std(ddof=1) / math.sqrt(len(values)) if len(values) > 1 else math.inf
-    return around(values.mean(), error, len(values), risk)
+    return around(values.mean(), error, len(values), alpha)
 
 
-def around(mean: float, error: float, count: int, risk: float = RISK) -> Estimate:
-    """Return a `mean` of `count` values, with the interval of its standard `error`."""
-    margin = stdtrit(max(count - 1, 1), 1 - risk / 2) * error
+def around(mean: float, error: float, count: int, alpha: float = ALPHA) -> Estimate:
+    """Return a `mean` of `count` values, with the t interval from its standard `error`."""
+    margin = stdtrit(max(count - 1, 1), 1 - alpha / 2) * error
     return Estimate(float(mean), float(mean - margin), float(mean + margin))
 
 
 def resamples(count: int, rng: np.random.Generator) -> np.ndarray:
-    """Return the bootstrap's draws from `count` items, one to a row."""
+    """Return bootstrap resamples of `count` items, as one row of indices each."""
     return rng.integers(count, size=(RESAMPLES, count))
 
 
-def bootstrapped(value: float, replicates: np.ndarray, risk: float = RISK) -> Estimate:
-    """Return `value` with the interval of its `replicates`, which may be infinite."""
-    low, high = np.quantile(replicates, [risk / 2, 1 - risk / 2], method="nearest")
+def bootstrapped(value: float, replicates: np.ndarray, alpha: float = ALPHA) -> Estimate:
+    """Return `value` with the percentile interval of its `replicates`, which may be infinite."""
+    low, high = np.quantile(replicates, [alpha / 2, 1 - alpha / 2], method="nearest")
     return Estimate(float(value), float(min(low, value)), float(max(high, value)))
 
 
 def median_of(values: np.ndarray) -> Estimate:
-    """Return the median, with the bootstrap's interval. Infinite values count."""
+    """Return the median, with a bootstrap interval. Infinite values are included."""
     draws = resamples(len(values), np.random.default_rng(0))
     return bootstrapped(np.median(values), np.median(values[draws], axis=1))

@@ -98,11 +98,11 @@ def test_looking_again_finds_an_effect_that_is_not_there_in_under_5_percent():
     profile = Profile("made up", (), 0, None, None, {}, looks=4)
 
     def verdict(values):
-        def question(look):
+        def test(look):
             count = Counts(6, 1).at(look)
-            return Check.of("mean", mean_of(values[:count], profile.risk), count)
+            return Check.of("mean", mean_of(values[:count], profile.alpha), count)
 
-        return judge("it is positive", [question], profile.looks).verdict
+        return judge("it is positive", [test], profile.looks).verdict
 
     found = list(map(verdict, np.random.default_rng(0).normal(size=(3000, 162))))
     assert 0.03 < 1 - found.count(OPEN) / len(found) < 0.055

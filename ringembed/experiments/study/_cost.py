@@ -1,4 +1,4 @@
-"""What a study will cost, in spin updates and on this machine."""
+"""What a study will cost, in spin updates and in time on this machine."""
 
 import time
 from dataclasses import replace
@@ -8,7 +8,13 @@ from ringembed.experiments.study._protocol import FAMILIES, Cell, Effort
 from ringembed.experiments.study._study import Study
 
 _PROBE = Cell(FAMILIES[0], 70, "i", "geometric")
+"""The cell that is timed for the estimate. Our choice: its 4,830 spins are a middling size."""
+
 _PROBE_SWEEPS = 400
+"""The length of the timed run. Our choice, to take a fraction of a second."""
+
+_PROBE_READS = 64
+"""The reads of the timed run: the most that the annealer's kernel runs together."""
 
 
 def total_updates(study: Study) -> float:
@@ -17,7 +23,7 @@ def total_updates(study: Study) -> float:
 
 
 def finished_updates(study: Study) -> int:
-    """Return how many of those the results so far stand for."""
+    """Return the spin updates of the first look's finished tasks, from their keys."""
     total = 0
     for key in study.results:
         family, size, _, _, *how = (part.rpartition("=")[2] for part in key.split("/"))
@@ -32,8 +38,8 @@ def describe(study: Study) -> str:
     probe = study.anneals(_PROBE, 10, "choose")[0]
     for sweeps in 2, _PROBE_SWEEPS:  # The first run loads the compiled code.
         started = time.perf_counter()
-        replace(probe, sweeps=sweeps, reads=64).run()
-    rate = 64 * _PROBE.num_spins * _PROBE_SWEEPS / (time.perf_counter() - started)
+        replace(probe, sweeps=sweeps, reads=_PROBE_READS).run()
+    rate = _PROBE_READS * _PROBE.num_spins * _PROBE_SWEEPS / (time.perf_counter() - started)
     updates, cores = total_updates(study), usable_cores()
     seconds = max(updates - finished_updates(study), 0) / rate if study.pending() else 0
     resumed = f"Resuming after {len(study.results):,} finished tasks. " if study.results else ""

@@ -22,8 +22,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _STYLES = {"i": ("C3", "o"), "ii": ("C2", "s"), "iii": ("C0", "^")}
+"""The colour and the marker of each embedding."""
+
 _HISTOGRAM_SIZE = 1000
+"""The N of the degree histograms, as in the paper."""
+
 _ENERGY = "median energy / N"
+"""The label of an energy axis."""
 
 
 def degrees(study: Study) -> "Figure":
@@ -42,7 +47,7 @@ def degrees(study: Study) -> "Figure":
             mean, variance = (_HISTOGRAM_SIZE - 1) / 2, (_HISTOGRAM_SIZE - 1) / 4
             density = np.exp(-((k - mean) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance)
             axes.plot(k, _HISTOGRAM_SIZE * density, label="Gaussian")
-        else:
+        else:  # A guide to the slope. Its height and its end are chosen by eye.
             axes.loglog(k[k < 60], 18 * _HISTOGRAM_SIZE / k[k < 60] ** 3, label="$k^{-3}$")
         title = f"{family.partition('-')[0]}, N = {_HISTOGRAM_SIZE}"
         axes.set(title=title, xlabel="degree k", ylabel="variables")
@@ -58,12 +63,12 @@ def against_jc(study: Study) -> "Figure":
     for column, family in enumerate(FAMILIES):
         for embedding in EMBEDDINGS:
             cell = Cell(family, size, embedding, "linear")
-            tried = sorted({x for goal in cell.objectives for x in study.tried(cell, goal)})
+            tried = sorted({x for each in cell.objectives for x in study.tried(cell, each)})
             for axes, name in zip(grid[:, column], ("r99", "energy_density"), strict=True):
                 medians = [np.median(study.values(cell, x, "choose", name)) for x in tried]
                 points = [Estimate(median, median, median) for median in medians]
-                _draw(axes, np.divide(tried, 10), points, embedding, _ceiling(study))
-        _r99_axis(grid[0, column], _ceiling(study))
+                _draw(axes, np.divide(tried, 10), points, embedding, _infinite_r99(study))
+        _r99_axis(grid[0, column], _infinite_r99(study))
         grid[1, column].set_xlabel("$J_c$")
     grid[0, 0].set_ylabel("median R99")
     grid[1, 0].set_ylabel(_ENERGY)
@@ -79,7 +84,7 @@ def r99_against_size(study: Study) -> "Figure":
         lambda cell: median_of(study.reported(cell, "r99")),
     )
     for axes in figure.axes:
-        _r99_axis(axes, _ceiling(study))
+        _r99_axis(axes, _infinite_r99(study))
     return figure
 
 
@@ -125,6 +130,7 @@ FIGURES: dict[str, Callable[[Study], "Figure"]] = {
     "scatter.png": scatter,
     "best-jc.png": jc_against_size,
 }
+"""Each figure's file and function. The function's docstring is its caption in the report."""
 
 
 def _by_family(rows: int, title: str) -> tuple["Figure", Any]:
@@ -144,7 +150,7 @@ def _against_size(
         for axes, family in zip(row, FAMILIES, strict=True):
             for embedding in EMBEDDINGS:
                 points = [measure(Cell(family, size, embedding, schedule)) for size in sizes]
-                _draw(axes, sizes, points, embedding, _ceiling(study))
+                _draw(axes, sizes, points, embedding, _infinite_r99(study))
             if sizes[-1] > 5 * sizes[0]:
                 axes.set_xscale("log")
                 plain_log(axes.xaxis)
@@ -152,22 +158,22 @@ def _against_size(
     return _with_legend(figure)
 
 
-def _ceiling(study: Study) -> float:
+def _infinite_r99(study: Study) -> float:
     """Return where to draw an infinite R99: well above that of one success in all the reads."""
     return 20 * study.profile.small.report.reads
 
 
-def _draw(axes: Any, x: Any, points: list[Estimate], embedding: str, ceiling: float) -> None:
-    value, low, high = np.minimum(points, ceiling).T
+def _draw(axes: Any, x: Any, points: list[Estimate], embedding: str, infinity: float) -> None:
+    value, low, high = np.minimum(points, infinity).T
     colour, marker = _STYLES[embedding]
     style = {"color": colour, "marker": marker, "markerfacecolor": "none", "linewidth": 1}
     axes.errorbar(x, value, [value - low, high - value], label=f"ME {embedding}", **style)
 
 
-def _r99_axis(axes: Any, ceiling: float) -> None:
-    axes.set(yscale="log", ylim=(0.8, 1.5 * ceiling))
-    axes.axhline(ceiling, color="grey", linestyle=":")
-    axes.set_yticks([1, 10, 100, ceiling], ["1", "10", "100", r"$\infty$"])
+def _r99_axis(axes: Any, infinity: float) -> None:
+    axes.set(yscale="log", ylim=(0.8, 1.5 * infinity))
+    axes.axhline(infinity, color="grey", linestyle=":")
+    axes.set_yticks([1, 10, 100, infinity], ["1", "10", "100", r"$\infty$"])
     axes.minorticks_off()
 
 

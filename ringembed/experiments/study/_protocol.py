@@ -1,4 +1,4 @@
-"""What the study runs, at each of its three sizes."""
+"""What the study runs, in each of its three profiles."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -6,23 +6,38 @@ from itertools import product
 from typing import Any, NamedTuple
 
 BINOMIAL = ("binomial-bimodal", "binomial-gaussian")
+"""The paper's Binomial-Bimodal and Binomial-Gaussian problems."""
+
 SCALE_FREE = ("scale_free-bimodal", "scale_free-gaussian")
+"""The paper's Power-Bimodal and Power-Gaussian problems."""
+
 FAMILIES = BINOMIAL + SCALE_FREE
+"""Each is named for a function in `ringembed.problems` and its argument ``biases``."""
+
 EMBEDDINGS = ("i", "ii", "iii")
+"""The paper's three minor embeddings."""
+
 SCHEDULES = ("linear", "geometric")
+"""The annealing schedules of the paper's main text and of its appendix."""
+
 LONG = "long"
-"""The linear schedule at another length, on which only the main claim is run."""
+"""The linear schedule with more sweeps, run only to compare ME iii with ME ii at N = 100."""
 
 GROWTH = 3
-"""Each further look at an open check has this many times the data."""
+"""Each look has this many times the data of the one before. Our choice."""
 
 LARGEST_EXACT = 28
+"""The largest N at which ground states are found and R99 is measured, as in the paper."""
+
 SCATTER_SIZE = 100
+"""The N at which embeddings are compared instance by instance, as in the paper's scatter plots."""
+
 LARGE_SPINS = 1000
+"""A cell with more physical spins gets a profile's `large` effort. Our choice, to save time."""
 
 
 class Cell(NamedTuple):
-    """A point of the study, for which J_c is chosen once."""
+    """One combination of family, size, embedding and schedule. Each has its own best J_c."""
 
     family: str
     size: int
@@ -50,12 +65,12 @@ class Counts(NamedTuple):
     reads: int
 
     def at(self, look: int) -> int:
-        """Return the instances of a `look`, counted from zero."""
+        """Return the number of instances at `look`."""
         return int(self.instances * GROWTH**look)
 
 
 class Effort(NamedTuple):
-    """What a cell spends on choosing J_c, and then on the figures that it reports."""
+    """A cell's runs to choose J_c, and its separate runs for the results that are reported."""
 
     choose: Counts
     report: Counts
@@ -63,15 +78,15 @@ class Effort(NamedTuple):
 
 @dataclass(frozen=True)
 class Profile:
-    """The extent of a study.
+    """The sizes, instances, reads and sweeps of a study.
 
     Attributes:
         sizes: The numbers of logical variables.
-        graphs: For each family and size. Further instances are other biases on the same graphs.
-        small: For a cell with up to `LARGE_SPINS` spins.
-        large: For a larger cell, whose instances cost more and vary less.
+        graphs: How many for each family and size. Further instances draw new biases on them.
+        small: The effort for a cell with up to `LARGE_SPINS` spins.
+        large: The effort for a larger cell, whose instances cost more and vary less.
         sweeps: The length of each schedule.
-        looks: How often a check may be made, if it stays open.
+        looks: The most looks at a check that stays open.
     """
 
     name: str
@@ -83,19 +98,19 @@ class Profile:
     looks: int = 1
 
     @property
-    def risk(self) -> float:
-        """The chance that the interval of one look misses."""
+    def alpha(self) -> float:
+        """The significance level of one look: 5%, split equally among the looks (Bonferroni)."""
         return 0.05 / self.looks
 
     def settings(self, seed: int) -> dict[str, Any]:
         """Return what a folder's results must have been run with, to be resumed."""
         values = asdict(self)
-        if self.looks == 1:
+        if self.looks == 1:  # The first release wrote no such key.
             del values["looks"]
         return {"profile": values.pop("name"), "seed": seed, **values}
 
     def effort(self, cell: Cell) -> Effort:
-        """Return what `cell` gets."""
+        """Return the instances and reads for `cell`."""
         return self.large if cell.num_spins > LARGE_SPINS or cell.schedule == LONG else self.small
 
     @property
@@ -104,7 +119,7 @@ class Profile:
         return [size for size in self.sizes if size <= LARGEST_EXACT]
 
     def cells(self) -> list[Cell]:
-        """Return every point of the study."""
+        """Return every cell of the study."""
         cells = [*product(FAMILIES, self.sizes, EMBEDDINGS, SCHEDULES)]
         if LONG in self.sweeps:
             cells += product(SCALE_FREE, [SCATTER_SIZE], EMBEDDINGS[1:], [LONG])
@@ -112,8 +127,10 @@ class Profile:
 
 
 _PAPER = Effort(Counts(100, 100), Counts(100, 100))
+"""The paper reports 100 instances of 100 reads. It does not say how many chose J_c."""
 
-# Users' folders resume only under equal settings. To change a profile, keep it in `FORMER`.
+# "full" has the paper's counts and sweeps. The other two are cut down by us to save time.
+# A folder resumes only under equal settings: to change a profile, keep it in `FORMER_PROFILES`.
 PROFILES = {
     "quick": Profile(
         name="quick",
@@ -142,7 +159,7 @@ PROFILES = {
     ),
 }
 
-FORMER = [
+FORMER_PROFILES = [
     Profile(
         name="standard",
         sizes=(8, 14, 20, 28, 50, 100),
@@ -152,3 +169,4 @@ FORMER = [
         sweeps={"linear": 5_000, "geometric": 1_500},
     ),
 ]
+"""Profiles as earlier releases defined them."""

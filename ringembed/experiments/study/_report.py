@@ -8,10 +8,13 @@ from ringembed.experiments.study._protocol import GROWTH, LARGE_SPINS, PROFILES,
 from ringembed.experiments.study._study import Study
 
 NAME = "report.md"
+"""The report's name in a study's folder."""
 
 _CHOOSING = "instances x reads to choose J_c"
+"""The row of the protocol's table for which the paper gives no value."""
 
 _COLUMNS = ["claim", "verdict", "checks that hold", "figure (95% interval)", "instances"]
+"""The header of the table of claims."""
 
 _INTRODUCTION = """\
 # The paper's study: {profile} profile, seed {seed}
@@ -47,11 +50,11 @@ def report(study: Study, claims: list[_verdicts.Claim]) -> str:
     introduction = _INTRODUCTION.format(
         profile=study.profile.name,
         seed=study.seed,
-        fewest=_verdicts.FEWEST_INSTANCES,
+        fewest=_verdicts.MIN_INSTANCES,
         smallest=_claims.SMALLEST_TESTED,
     )
     profile = study.profile
-    looking = _LOOKS.format(growth=GROWTH, looks=profile.looks, level=100 * (1 - profile.risk))
+    looking = _LOOKS.format(growth=GROWTH, looks=profile.looks, level=100 * (1 - profile.alpha))
     ours, paper = _settings(study.profile), _settings(PROFILES["full"])
     paper["sizes N"] = "8 to 28 for R99; past 100 for energy"
     paper[_CHOOSING] = "not stated"

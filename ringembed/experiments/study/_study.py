@@ -1,4 +1,4 @@
-"""Which tasks the results so far call for, and what they say once they are all in."""
+"""The state of a study: the search for each cell's best J_c, its results and its next tasks."""
 
 import math
 from bisect import insort
@@ -15,17 +15,24 @@ from ringembed.experiments.study._protocol import GROWTH, Cell, Profile
 from ringembed.experiments.study._tasks import Anneal, Instance, Task
 
 _FIRST_TENTHS = (4, 8, 16, 32)
-_MOST_TENTHS = 200
+"""The values of J_c x 10 with which a search starts. Our choice: doublings on either side of 1."""
+
+_MAX_TENTHS = 200
+"""The bound on J_c x 10, which makes a search end. Our choice."""
+
 _USUAL_TRIES = {1: 10, 2: 13}
-"""About how many values of J_c a search takes, by the number of objectives."""
+"""About how many values of J_c a search takes, by the number of objectives.
+
+A rough figure, used only to estimate the cost.
+"""
 
 
 def _distinct(tasks: Iterable[Task]) -> list[Task]:
     return list({task.key: task for task in tasks}.values())
 
 
-class Unfinished(Exception):
-    """What was asked for needs the results of further `tasks`."""
+class MissingResults(Exception):
+    """A value cannot be computed until these `tasks` have run."""
 
     def __init__(self, tasks: Iterable[Task]) -> None:
         self.tasks = _distinct(tasks)
@@ -48,7 +55,7 @@ class Study:
         """Return the tasks of the first look that can run now, the longest first."""
         cells = sorted(self.profile.cells(), key=self.cost, reverse=True)
         return _distinct(
-            t for cell in cells for goal in cell.objectives for t in self._next(cell, goal)
+            t for cell in cells for each in cell.objectives for t in self._next_tasks(cell, each)
         )
 
     def cost(self, cell: Cell, purpose: str = "choose") -> int:
@@ -58,12 +65,12 @@ class Study:
 
     def expected_cost(self, cell: Cell) -> float:
         """Return about how many spin updates `cell` takes in all."""
-        goals, (choose, report) = len(cell.objectives), self.profile.effort(cell)
-        searching = _USUAL_TRIES[goals] * choose.instances * self.cost(cell)
-        return searching + (1 + goals) / 2 * report.instances * self.cost(cell, "report")
+        objectives, (choose, report) = len(cell.objectives), self.profile.effort(cell)
+        searching = _USUAL_TRIES[objectives] * choose.instances * self.cost(cell)
+        return searching + (1 + objectives) / 2 * report.instances * self.cost(cell, "report")
 
     def instances(self, cell: Cell, count: int) -> list[Instance]:
-        """Return problems of `cell`. Those that only later looks need each have a new graph."""
+        """Return `count` problems of `cell`. Each one that a later look adds has a new graph."""
         first_look, graphs = self.profile.small.report.instances, self.profile.graphs
         draws = (divmod(k, graphs) if k < first_look else (0, k) for k in range(count))
         return [Instance(self.seed, cell.family, cell.size, graph, draw) for draw, graph in draws]
@@ -71,13 +78,13 @@ class Study:
     def tried(self, cell: Cell, objective: str, look: int = 0) -> list[int]:
         """Return the values of J_c x 10 that a search tries.
 
-        The wider gap beside the best value is halved, until both its neighbours are 0.1 away.
+        It bisects the wider interval beside the best value, until both neighbours are 0.1 away.
         """
         tried = list(_FIRST_TENTHS)
         while True:
             self._require(t for x in tried for t in self._unscored(cell, x, look))
             best = self._best(cell, objective, tried, look)
-            bounds = [0, *tried, min(2 * tried[-1], _MOST_TENTHS)]
+            bounds = [0, *tried, min(2 * tried[-1], _MAX_TENTHS)]
             below, above = bounds[tried.index(best)], bounds[tried.index(best) + 2]
             if max(best - below, above - best) == 1:
                 return tried
@@ -92,7 +99,8 @@ class Study:
     ) -> list[Anneal]:
         """Return the tasks at one J_c.
 
-        Later looks add instances, which get few reads and no ground state unless `exact`.
+        The instances that later looks add get only as many reads as choosing J_c does, and no
+        ground energy. With `exact`, for R99, they get the full reads and the ground energy.
         """
         effort, sweeps = self.profile.effort(cell), self.profile.sweeps[cell.schedule]
         counts, tasks = getattr(effort, purpose), []
@@ -108,7 +116,7 @@ class Study:
         return tasks
 
     def values(self, cell: Cell, tenths: int, purpose: str, name: str, look: int = 0) -> np.ndarray:
-        """Return one of a task's results, or ``"r99"``, for each instance."""
+        """Return the result called `name`, or R99 for ``"r99"``, of each instance at one J_c."""
         tasks = self.anneals(cell, tenths, purpose, look, exact=name == "r99")
         if name != "r99":
             return np.array([result[name] for result in self._require(tasks)])
@@ -128,7 +136,7 @@ class Study:
         first, second = (self.reported(each, name, look) for each in cells)
         return first[: len(second)], second[: len(first)]
 
-    def repeated(self, cell: Cell, k: int, look: int) -> tuple[float, float]:
+    def instance_energy(self, cell: Cell, k: int, look: int) -> tuple[float, float]:
         """Return the energy density of instance `k` and its error. Later looks add reads."""
         task = self.anneals(cell, self.best_tenths(cell), "report")[k]
         repeats = (replace(task, purpose=f"repeat {n}") for n in range(1, GROWTH**look))
@@ -144,7 +152,7 @@ class Study:
         return [] if scored else self.anneals(cell, tenths, "choose", look)
 
     def _score(self, cell: Cell, tenths: int, look: int) -> dict[str, tuple[float, ...]]:
-        """Return how bad a J_c is for each objective."""
+        """Return a J_c's sort key for each objective. The lowest key is the best."""
         if (point := (cell, tenths, look)) not in self._scores:
             values = partial(self.values, cell, tenths, "choose", look=look)
             energy = values("energy_density").mean()  # Over few instances, steadier than a median.
@@ -155,17 +163,18 @@ class Study:
         return self._scores[point]
 
     def _require(self, tasks: Iterable[Task]) -> list[Any]:
-        """Return the results of `tasks`, or raise `Unfinished`."""
+        """Return the results of `tasks`, or raise `MissingResults`."""
         keyed = {task.key: task for task in tasks}
-        if lacking := [task for key, task in keyed.items() if key not in self.results]:
-            raise Unfinished(lacking)
+        if missing := [task for key, task in keyed.items() if key not in self.results]:
+            raise MissingResults(missing)
         return [self.results[key] for key in keyed]
 
-    def _next(self, cell: Cell, objective: str) -> list[Task]:
+    def _next_tasks(self, cell: Cell, objective: str) -> list[Task]:
+        """Return the tasks that `cell` needs next for `objective`, or none if it is finished."""
         try:
             if "r99" in cell.objectives:
                 self._require(self.instances(cell, self.profile.effort(cell).report.instances))
             self._require(self.anneals(cell, self.best_tenths(cell, objective), "report"))
-        except Unfinished as error:
+        except MissingResults as error:
             return error.tasks
         return []

@@ -1,4 +1,4 @@
-"""The units of work. A task holds all that its result depends on, and that gives its seed."""
+"""The units of work. A task's fields fix its seed, and so its result, wherever it runs."""
 
 import hashlib
 from dataclasses import dataclass
@@ -21,7 +21,12 @@ def seed_of(*parts: object) -> int:
 
 @dataclass(frozen=True)
 class Instance:
-    """One problem. As a task, it finds its ground state."""
+    """One problem. Run as a task, it finds the ground energy.
+
+    Attributes:
+        graph: The index of its random graph.
+        draw: The index of its random biases on that graph.
+    """
 
     seed: int
     family: str
@@ -52,7 +57,8 @@ class Anneal:
 
     Attributes:
         tenths: J_c x 10.
-        purpose: Such as ``"choose"`` or ``"report"``, so that no read serves two.
+        purpose: Such as ``"choose"`` or ``"report"``. It enters the seed, so the reads that are
+            reported are independent of those that chose J_c.
     """
 
     instance: Instance
@@ -82,7 +88,7 @@ class Anneal:
             beta_schedule_type="custom",
             beta_schedule=schedule(self.sweeps),
             randomize_order=True,
-            num_threads=1,  # The executor has the say on how many cores are used.
+            num_threads=1,  # The executor decides how many cores are used.
         )
         error = sampleset.record.energy.std(ddof=1) / np.sqrt(self.reads) / self.instance.size
         result = {"energy_density": metrics.energy_density(sampleset), "error": float(error)}
@@ -95,5 +101,5 @@ Task = Instance | Anneal
 
 
 def perform(task: Task) -> dict[str, float]:
-    """Run a task, on whichever machine this is."""
+    """Run a task. This is the function that is sent to the executor."""
     return task.run()

@@ -1,7 +1,7 @@
-"""Judge a claim by checks that look again, at more data, for as long as they are open.
+"""Group sequential tests of claims: a check that stays open is repeated on more data.
 
-A profile allows a fixed number of looks, and each look takes an equal share of the 5% risk. So the
-interval at which a check stops is a 95% one, wherever that is.
+A profile allows a fixed number of looks, and splits the 5% significance level equally among them.
+So a check's last interval has at least 95% coverage, at whichever look it stops.
 """
 
 import math
@@ -11,46 +11,56 @@ from functools import partial
 from typing import TypeVar
 
 from ringembed.experiments._statistics import Estimate
-from ringembed.experiments.study._study import Unfinished
+from ringembed.experiments.study._study import MissingResults
 
-HOLDS, FAILS, OPEN = "holds", "does not hold", "too little data"
-FEWEST_INSTANCES = 3
+HOLDS = "holds"
+"""The verdict if the whole interval is inside the claimed range."""
+
+FAILS = "does not hold"
+"""The verdict if the whole interval is outside the claimed range."""
+
+OPEN = "too little data"
+"""The verdict if the interval is partly inside the range, or has too few instances."""
+
+MIN_INSTANCES = 3
+"""A check on fewer instances stays open. Our choice: two say too little about the spread."""
 
 Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
 class Check:
-    """A measured figure, and whether its whole interval lies where a claim puts it.
+    """An estimate, and whether its confidence interval lies in the range that a claim predicts.
 
     Attributes:
-        count: The instances behind it.
-        slack: By how much it does; the check with the least decides a claim.
+        what: The quantity, as the report names it.
+        count: The number of instances in the estimate.
+        margin: How far the interval is inside the range; negative if it reaches outside.
     """
 
     what: str
     estimate: Estimate
     count: int
     verdict: str
-    slack: float
+    margin: float
 
     @classmethod
     def of(
         cls, what: str, estimate: Estimate, count: int, low: float = 0, high: float = math.inf
     ) -> "Check":
         """Judge an `estimate` from `count` instances, claimed to be from `low` to `high`."""
-        slack = min(estimate.low - low, high - estimate.high if high < math.inf else math.inf)
+        margin = min(estimate.low - low, high - estimate.high if high < math.inf else math.inf)
         verdict = OPEN
-        if count >= FEWEST_INSTANCES:
-            if slack > 0 or (slack == 0 and high < math.inf):
+        if count >= MIN_INSTANCES:
+            if margin > 0 or (margin == 0 and high < math.inf):
                 verdict = HOLDS
             elif estimate.high < low or estimate.low > high:
                 verdict = FAILS
-        return cls(what, estimate, count, verdict, slack)
+        return cls(what, estimate, count, verdict, margin)
 
 
-Question = Callable[[int], Check]
-"""Makes a check at a look, counted from zero, or raises `Unfinished`."""
+Test = Callable[[int], Check]
+"""Takes a look, and returns the check on its data or raises `MissingResults`."""
 
 
 @dataclass(frozen=True)
@@ -62,9 +72,9 @@ class Claim:
 
     @property
     def deciding(self) -> Check | None:
-        """The check that is worst for the claim."""
+        """The check with the worst verdict, and among those with the least margin."""
         order = FAILS, OPEN, HOLDS
-        return min(self.checks, key=lambda c: (order.index(c.verdict), c.slack), default=None)
+        return min(self.checks, key=lambda c: (order.index(c.verdict), c.margin), default=None)
 
     @property
     def verdict(self) -> str:
@@ -72,31 +82,31 @@ class Claim:
         return OPEN if self.deciding is None else self.deciding.verdict
 
 
-def judge(statement: str, questions: list[Question], looks: int) -> Claim:
+def judge(statement: str, tests: list[Test], looks: int) -> Claim:
     """Return the claim as it stands at the first look that decides it, or else at the last."""
     for look in range(looks):
-        claim = Claim(statement, gather(partial(settled, each, look) for each in questions))
+        claim = Claim(statement, gather(partial(first_decided, each, look) for each in tests))
         if claim.verdict != OPEN:
             break
     return claim
 
 
-def settled(question: Question, last_look: int) -> Check:
+def first_decided(test: Test, last_look: int) -> Check:
     """Return the first check up to `last_look` that is not open, or else the last."""
     for look in range(last_look + 1):
-        if (check := question(look)).verdict != OPEN:
+        if (check := test(look)).verdict != OPEN:
             break
     return check
 
 
 def gather(calls: Iterable[Callable[[], Result]]) -> list[Result]:
-    """Return the results of `calls`, or raise `Unfinished` with all the tasks that they lack."""
-    results, lacking = [], []
+    """Return the results of `calls`, or raise `MissingResults` with the tasks of all of them."""
+    results, missing = [], []
     for call in calls:
         try:
             results.append(call())
-        except Unfinished as error:
-            lacking += error.tasks
-    if lacking:
-        raise Unfinished(lacking)
+        except MissingResults as error:
+            missing += error.tasks
+    if missing:
+        raise MissingResults(missing)
     return results
