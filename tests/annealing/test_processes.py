@@ -91,13 +91,14 @@ def test_the_compiled_cache_notices_an_edit_to_a_helper(tmp_path):
     (tmp_path / "caller.py").write_text(
         "from _jit import jit\nfrom part import part\n@jit\ndef whole(): return part()"
     )
-    code = f"""if True:
-        import sys; sys.path.insert(0, {str(tmp_path)!r}); sys.dont_write_bytecode = True
-        from caller import whole
-        print(whole(), len(whole.stats.cache_hits))"""
-    answers = []
-    for value in 1, 1, 2:
-        helper = f"from _jit import helper\n@helper\ndef part(): return {value}"
-        (tmp_path / "part.py").write_text(helper)
-        answers.append(python(code).split())
-    assert answers == [["1", "0"], ["1", "1"], ["2", "0"]]
+    code = """if True:
+        import pathlib, sys
+        sys.dont_write_bytecode = True
+        for value in 1, 1, 2:
+            helper = f"from _jit import helper\\n@helper\\ndef part(): return {value}"
+            pathlib.Path("part.py").write_text(helper)
+            from caller import whole
+            print(whole(), len(whole.stats.cache_hits))
+            del sys.modules["caller"], sys.modules["part"], sys.modules["_jit"]
+    """
+    assert python(code, cwd=tmp_path).splitlines() == ["1 0", "1 1", "2 0"]

@@ -88,10 +88,11 @@ def test_more_instances_go_only_where_an_interval_is_too_wide():
     gain, equal = {"linear": 0.2, "geometric": 0.2}, "ME iii equals ME ii on binomial graphs, to 2%"
     assert verdicts(finished(gain, spread=0.06))[equal] == OPEN
     study = finished(gain, looks=4, spread=0.06)
-    assert set(verdicts(study).values()) == {HOLDS}
+    judged = claims(study)
+    assert {claim.verdict for claim in judged} == {HOLDS}
     added = {tuple(key.split("/")[:2]) for key in study.results if "/more " in key}
     assert added == {("binomial-bimodal", "N=100"), ("binomial-gaussian", "N=100")}
-    assert max(check.count for claim in claims(study) for check in claim.checks) == 45
+    assert max(check.count for claim in judged for check in claim.checks) == 45
 
 
 def test_looking_again_finds_an_effect_that_is_not_there_in_under_5_percent():

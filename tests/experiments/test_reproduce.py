@@ -25,9 +25,12 @@ def entries(folder):
     return sorted((entry["task"], entry["result"]) for entry in map(json.loads, lines))
 
 
-def wait_for_results(folder, count, running):
-    path = folder / "results.jsonl"
-    while not path.exists() or path.read_bytes().count(b"\n") <= count:
+def count_lines(folder):
+    return (folder / "results.jsonl").read_bytes().count(b"\n")
+
+
+def wait_for_lines(folder, count, running):
+    while count_lines(folder) < count:
         assert running()
         time.sleep(0.01)
 
@@ -44,6 +47,16 @@ def local(tmp_path_factory):
         assert result.stdout.startswith("Estimated cost")
         patch.setattr("ringembed.experiments._reproduce.FIGURES", {})
         yield folder
+
+
+@pytest.fixture
+def unfinished(local, tmp_path):
+    """A copy of that run without a quarter of its results, which include every kind of task."""
+    lines = (local / "results.jsonl").read_text().splitlines(keepends=True)
+    dropped = "binomial-gaussian/N=5", "scale_free-bimodal/N=7"
+    kept = (line for line in lines if not any(name in line for name in dropped))
+    (tmp_path / "results.jsonl").write_text("".join(kept))
+    return tmp_path
 
 
 def test_it_writes_a_report_with_its_figures(local):
@@ -67,36 +80,45 @@ def test_no_energy_is_below_the_ground_state_and_no_read_is_used_twice(local):
     assert sum(repeats) < len(reported) / 10
 
 
-def test_a_killed_run_resumes(local, tmp_path):
+def test_a_killed_run_resumes(local, unfinished):
     code = f"""if True:
         from ringembed import reproduce
         from ringembed.experiments.study._protocol import PROFILES, Counts, Effort, Profile
         PROFILES["quick"] = {TINY!r}
         reproduce(".")
     """
-    with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path) as process:
-        wait_for_results(tmp_path, 50, lambda: process.poll() is None)
+    under_way = count_lines(unfinished) + 20
+    with subprocess.Popen([sys.executable, "-c", code], cwd=unfinished) as process:
+        wait_for_lines(unfinished, under_way, lambda: process.poll() is None)
         process.kill()
-    before = (tmp_path / "results.jsonl").read_bytes().rpartition(b"\n")[0]
-    reproduce(tmp_path)
-    assert (tmp_path / "results.jsonl").read_bytes().startswith(before)
-    assert entries(tmp_path) == entries(local)
+    assert count_lines(unfinished) < count_lines(local)
+    before = (unfinished / "results.jsonl").read_bytes().rpartition(b"\n")[0]
+    reproduce(unfinished)
+    assert (unfinished / "results.jsonl").read_bytes().startswith(before)
+    assert entries(unfinished) == entries(local)
 
 
-def test_dask_gives_the_same_results_though_a_worker_is_killed(local, tmp_path):
+def test_dask_gives_the_same_results_though_a_worker_is_killed(local, unfinished):
+    under_way = count_lines(unfinished) + 20
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         distributed.LocalCluster(n_workers=2, **options) as cluster,
         ThreadPoolExecutor(1) as thread,
     ):
         victim = psutil.Process(cluster.workers[0].pid)
-        arguments = ["reproduce", "--out", str(tmp_path), "--scheduler", cluster.scheduler_address]
+        arguments = [
+            "reproduce",
+            "--out",
+            str(unfinished),
+            "--scheduler",
+            cluster.scheduler_address,
+        ]
         run = thread.submit(main, arguments, standalone_mode=False)
-        wait_for_results(tmp_path, 50, lambda: not run.done())
+        wait_for_lines(unfinished, under_way, lambda: not run.done())
         victim.kill()
         assert not run.done()
         run.result(timeout=200)
-    assert entries(tmp_path) == entries(local)
+    assert entries(unfinished) == entries(local)
 
 
 def test_other_settings_and_other_peoples_files_are_refused(local, tmp_path):
