@@ -65,6 +65,9 @@ class Local(Pilots):
         updates: How many updates of a qubit the run counts as.
     """
 
+    # The low tail favours weak bonds, which are the risk if the child is unlike its stand-in.
+    best_of = 2
+
     def __init__(
         self, problem: Problem, call: Call, seed: int | None, copies: Sequence[Chains]
     ) -> None:

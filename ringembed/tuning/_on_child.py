@@ -32,6 +32,9 @@ class OnChild(Pilots):
         thrifty: Leave the budget unspent where more reads would tell little.
     """
 
+    # In trials this found more of the best reads than the mean did, and no worse a mean.
+    best_of = 4
+
     def __init__(
         self, problem: Problem, call: Call, seed: int | None, run_qubits: int, thrifty: bool
     ) -> None:

@@ -28,10 +28,12 @@ class Pilots(ABC):
         call: The run that the pilots stand for.
         run_reads: Its number of reads.
         least: The cost of the smallest pilot that is worth its overhead.
+        best_of: A pilot is judged by the best of so many of its reads, as people want the best.
         count: How many have run.
     """
 
     least: float
+    best_of: int
 
     def __init__(self, problem: Problem, call: Call, seed: int | None) -> None:
         self.problem, self.call = problem, call

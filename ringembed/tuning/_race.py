@@ -56,7 +56,9 @@ def race_settings(
         return settings[0], list(range(places))
     means = np.array([strengths_of(each, bonded).bonds.mean() for each in settings])
     log_strengths = np.log(np.maximum(means / (means[0] or 1), 1e-3))
-    scores = Scores([each.rule for each in settings], log_strengths, pilots.problem.unembedding)
+    scores = Scores(
+        [each.rule for each in settings], log_strengths, pilots.problem.unembedding, pilots.best_of
+    )
 
     many = places >= MANY_PLACES
     widths = [places] * 2 if many else [min(width, len(settings)) for width in _WIDTHS]
@@ -75,7 +77,7 @@ def race_settings(
 
 def race_places(copies: Sequence[Strengths], pilots: Pilots, allowance: float) -> int:
     """Return the number of the best of `copies`, which have one setting and may overlap."""
-    scores = Scores([""], [0], pilots.problem.unembedding)
+    scores = Scores([""], [0], pilots.problem.unembedding, pilots.best_of)
     accepted = [not pilots.call.scaling.refusal(strengths) for strengths in copies]
     widths = [sum(accepted), min(sum(accepted), _WIDTHS[-1])]
     for width, share in _rounds(widths, 1, pilots, allowance):

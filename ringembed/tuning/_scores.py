@@ -13,16 +13,22 @@ import numpy as np
 from ringembed.embedding._reads import Reads
 from ringembed.embedding._unembedding import Unembedding
 
-_BEST_OF = 2
-"""A pilot's score is the energy to be expected of the best of this many reads."""
-
-# The prior. Each is a standard deviation of the logarithm of the residual, rounded from sweeps of
-# the benchmark's fitting half on the simulated Advantage.
+# The prior: standard deviations of the logarithm of the residual, rounded from sweeps and pilots
+# on the simulated Advantage.
 _CURVE = 0.7
+"""Between strengths that are far apart."""
+
 _RULE = 0.2
+"""Between rules at one mean strength."""
+
 _PLACE = 0.25
+"""Between copies."""
+
 _ROUND = 0.3
+"""Between rounds, which may differ in their reads and their length."""
+
 _PILOT = 0.04
+"""Between programmings of one model, from their noise."""
 
 _CURVE_WIDTH = 0.7
 """The change in the logarithm of the strength over which the curve bends. From the same sweeps."""
@@ -58,15 +64,21 @@ class Scores:
         rules: The rule of each setting.
         log_strengths: The logarithm of each setting's mean bond, against the first setting's.
         unembedding: The user's, by which reads are judged.
+        best_of: A pilot's score is the energy to be expected of the best of so many reads. Where
+            reads are discarded it is their mean, so that each one lost counts.
     """
 
     def __init__(
-        self, rules: Sequence[str], log_strengths: Sequence[float], unembedding: Unembedding
+        self,
+        rules: Sequence[str],
+        log_strengths: Sequence[float],
+        unembedding: Unembedding,
+        best_of: int,
     ) -> None:
         self._rules, self._x = np.array(rules), np.array(log_strengths)
         self._unembedding, self._best = unembedding, np.inf
         self._results: list[_Result] = []
-        self._rounds = 0
+        self._rounds, self._best_of = 0, 1 if unembedding.discards else best_of
 
     def add_round(self, trials: Sequence[Trial], answers: Sequence[Reads | None]) -> None:
         """Take in the reads of each of `trials`."""
@@ -74,7 +86,9 @@ class Scores:
         for trial, reads in zip(trials, answers, strict=True):
             if reads is not None and len(energies := _energies(reads, self._unembedding)):
                 self._best = min(self._best, energies[0])
-                self._results.append(_Result(trial, self._rounds, *_low_tail(energies)))
+                self._results.append(
+                    _Result(trial, self._rounds, *_low_tail(energies, self._best_of))
+                )
 
     def best_settings(self, optimism: float = 0) -> list[int]:
         """Return all settings, best first, giving each `optimism` deviations of the doubt."""
@@ -136,8 +150,8 @@ def _energies(reads: Reads, unembedding: Unembedding) -> np.ndarray:
     return np.sort(np.append(energies, np.zeros(max(made - len(energies), 0))))
 
 
-def _low_tail(energies: np.ndarray) -> tuple[float, float]:
+def _low_tail(energies: np.ndarray, best_of: int) -> tuple[float, float]:
     """Return the score of sorted `energies`, and its standard error."""
-    weights = -np.diff(np.linspace(1, 0, len(energies) + 1) ** _BEST_OF)
+    weights = -np.diff(np.linspace(1, 0, len(energies) + 1) ** best_of)
     score = weights @ energies
     return score, np.sqrt(weights @ (energies - score) ** 2 * (weights @ weights))

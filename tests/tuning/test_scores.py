@@ -22,7 +22,7 @@ def reads_with(residual, rng):
 @pytest.mark.parametrize("best", range(6))
 def test_a_good_place_is_not_taken_for_a_good_setting(best):
     rng = np.random.default_rng(best)
-    scores = Scores(["rule"] * 6, LOG_STRENGTHS, Unembedding(None, (), None))
+    scores = Scores(["rule"] * 6, LOG_STRENGTHS, Unembedding(None, (), None), best_of=2)
     # The best setting starts in the worst places, and the next in the best. The chip then drifts.
     places = np.roll([1.3, 0.75, 1, 1, 1, 1] * 2, best)
     for shift, drift in (0, 1), (1, 1.3):
