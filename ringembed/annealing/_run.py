@@ -5,10 +5,12 @@ import secrets
 import threading
 from collections import deque
 from collections.abc import Callable, Generator
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
+from queue import Empty, SimpleQueue
+from typing import Any
 
 import dimod
 import numpy as np
@@ -67,15 +69,22 @@ class Run:
             yield from map(anneal, firsts)
             return
 
-        pending: deque[Future[tuple[np.ndarray, np.ndarray]]] = deque()
+        def work(first: int, outbox: SimpleQueue[Any]) -> None:
+            try:
+                outbox.put(anneal(first))
+            except BaseException as error:
+                outbox.put(error)
+
+        # Results come by queue, as a Ctrl-C while waiting for a future can leave its lock held.
+        pending: deque[SimpleQueue[Any]] = deque()
         # A pool for each call leaves no thread behind, so forking afterwards is safe.
         with ThreadPoolExecutor(num_threads, thread_name_prefix="ringembed") as pool:
             try:
                 for first in firsts:
-                    pending.append(pool.submit(anneal, first))
+                    pending.append(SimpleQueue())
+                    pool.submit(work, first, pending[-1])
                     while len(pending) > (0 if first == firsts[-1] else 2 * num_threads):
-                        if wait([pending[0]], _POLL_SECONDS).done:
-                            yield pending.popleft().result()
+                        yield _received(pending.popleft())
             finally:
                 stop.set()
 
@@ -139,6 +148,16 @@ class Run:
         by_byte = np.ascontiguousarray(spins.view(np.uint8).reshape(-1, groups).T)
         samples = np.unpackbits(by_byte, axis=0, count=count, bitorder="little").view(np.int8)
         return samples if binary else 2 * samples - 1, energies[:count] + model.offset
+
+
+def _received(outbox: SimpleQueue[Any]) -> tuple[np.ndarray, np.ndarray]:
+    """Wait for a block's result, or raise its error."""
+    while True:
+        with suppress(Empty):
+            result = outbox.get(timeout=_POLL_SECONDS)
+            if isinstance(result, BaseException):
+                raise result
+            return result
 
 
 def _random_start(entropy: int, first: int, lanes: int, size: int) -> tuple[np.ndarray, np.ndarray]:
