@@ -10,7 +10,6 @@ import minorminer
 import networkx as nx
 import numpy as np
 from _suite import read_instance
-from scipy import stats
 from scipy.spatial import Delaunay
 
 import ringembed
@@ -64,15 +63,6 @@ def forget_targets():
             for value in vars(module).values():
                 if hasattr(value, "cache_clear"):
                     value.cache_clear()
-
-
-def over_seeds(ratios):
-    """Describe the geometric mean of ratios by case and seed, with a 95% interval over seeds."""
-    logs = np.log(ratios).mean(axis=0)
-    if len(logs) < 2:
-        return f"{np.exp(logs.mean()):.2f}"
-    margin = stats.t.ppf(0.975, len(logs) - 1) * stats.sem(logs)
-    return "{:.2f} ({:.2f} to {:.2f})".format(*np.exp(logs.mean() + np.array([0, -margin, margin])))
 
 
 def shuffled(graph):

@@ -5,6 +5,7 @@ import time
 
 import dimod
 import numpy as np
+from scipy import stats
 
 
 def timed(function, *args, **kwargs):
@@ -22,6 +23,23 @@ def typical(repeats, function, *args, **kwargs):
 
 def geometric_mean(values):
     return math.exp(np.mean(np.log(list(values))))
+
+
+def over_seeds(ratios):
+    """Describe the geometric mean of ratios by case and seed, with a 95% interval over seeds."""
+    logs = np.log(ratios).mean(axis=0)
+    if len(logs) < 2:
+        return f"{np.exp(logs.mean()):.2f}"
+    margin = stats.t.ppf(0.975, len(logs) - 1) * stats.sem(logs)
+    return "{:.2f} ({:.2f} to {:.2f})".format(*np.exp(logs.mean() + np.array([0, -margin, margin])))
+
+
+def figure(values, factor=1):
+    """Return the mean of one value for each seed, and half of its 95% interval."""
+    values = factor * np.array(values)
+    half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)
+    decimals = max(0, 2 - int(np.floor(np.log10(values.mean()))))
+    return f"{values.mean():.{decimals}f} ± {half:.{decimals}f}"
 
 
 def gaussian(graph, seed=0):

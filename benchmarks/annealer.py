@@ -6,8 +6,7 @@ import dwave.graphs
 import networkx as nx
 import numpy as np
 import openjij
-from _graphs import over_seeds
-from _shared import gaussian, header, row, timed
+from _shared import gaussian, header, over_seeds, row, timed
 from dwave.samplers import SimulatedAnnealingSampler
 from numba.core.codegen import get_host_cpu_features
 

@@ -49,7 +49,7 @@ def measure(trials, chip, recorded, bqm, seed):
     lone = dwave.system.FixedEmbeddingComposite(machine, chains)
     seeds = range(OCEAN_CALLS * seed, OCEAN_CALLS * (seed + 1))
     graphs = dimod.to_networkx_graph(bqm), machine.to_networkx_graph()
-    packed = trials.kept(bqm, ("Ocean's packer", chip), lambda: packing.oceans(*graphs, 1))
+    packed = trials.kept(bqm, (packing.OCEANS, chip), lambda: packing.oceans(*graphs, 1))
     parallel = dwave.system.ParallelEmbeddingComposite(machine, embeddings=packed)
 
     sampler = EmbeddingComposite(machine, embedding_parameters={"random_seed": seed})

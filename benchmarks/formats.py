@@ -3,11 +3,13 @@
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from _shared import header, row
+from _shared import figure, header, row
 
+SEEDS = 5
 # Rows in each large file.
 ROWS = 1_000_000
 # Variables among which they are drawn, for a mean degree of 20.
@@ -35,9 +37,9 @@ def measure(code, *arguments):
     return float(seconds), int(kilobytes) * 1024 / 1e6
 
 
-def files():
+def files(seed):
     """Yield each file's description, format and content."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     first = rng.integers(VARIABLES, size=ROWS)
     second = (first + rng.integers(1, VARIABLES, size=ROWS)) % VARIABLES
     terms = (first + 1).tolist(), (second + 1).tolist(), rng.normal(size=ROWS).tolist()
@@ -53,14 +55,21 @@ def files():
     yield "two lines, ten million variables", "maxcut", "10000000 1\n1 2 1\n"
 
 
-if __name__ == "__main__":
-    header("file", "format", "s", "peak MB", "time against dimod's million rows")
+def main():
+    runs = defaultdict(list)
     with tempfile.TemporaryDirectory() as folder:
-        path, peer = Path(folder, "problem"), None
-        for name, format, content in files():
-            path.write_text(content)
-            if peer is None:
-                peer, megabytes = measure(DIMOD, path)
-                row("a million rows, by dimod", format, f"{peer:.2f}", f"{megabytes:.0f}", "1")
-            seconds, megabytes = sorted(measure(OURS, path, format, "SPIN") for _ in range(3))[1]
-            row(name, format, f"{seconds:.2f}", f"{megabytes:.0f}", f"{seconds / peer:.2f}")
+        path = Path(folder, "problem")
+        for seed in range(SEEDS):
+            peer = None
+            for name, format, content in files(seed):
+                path.write_text(content)
+                peer = peer or measure(DIMOD, path)[0]
+                seconds, megabytes = measure(OURS, path, format, "SPIN")
+                runs[name, format].append((seconds, megabytes, seconds / peer))
+    header("file", "format", "s (95%)", "peak MB", "time against dimod's million rows")
+    for case, results in runs.items():
+        row(*case, *map(figure, zip(*results, strict=True)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,8 +1,6 @@
 """Fill chips with copies by ringembed.find_embeddings and by Ocean's packer, and compare them."""
 
 import argparse
-import json
-import lzma
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
@@ -13,26 +11,24 @@ import minorminer
 import networkx as nx
 import numpy as np
 from _copy_problems import copy_problems
-from _graphs import forget_targets, over_seeds, warm_up
-from _shared import header, row, timed
+from _graphs import forget_targets, warm_up
+from _recorded import advantage2
+from _shared import header, over_seeds, row, timed
+from _trials import Trials
 from minorminer.utils import verify_embedding
 from minorminer.utils.parallel_embeddings import find_multiple_embeddings
 
 import ringembed
 from ringembed.targets._names import graph_of
 
-ADVANTAGE2 = "Advantage2_system1.5.json.xz"
+OCEANS = "Ocean's packer"
 
 
 def chips(recorded):
-    machine = ringembed.SimulatedMachine("advantage")
-    found = {"advantage": graph_of(machine.structure, machine.properties["topology"])}
+    samplers = {"advantage": ringembed.SimulatedMachine("advantage")}
     if recorded:
-        solver = json.loads(lzma.decompress((recorded / ADVANTAGE2).read_bytes()))
-        solver = solver.get("properties", solver)
-        structure = solver["qubits"], solver["couplers"], None
-        found["a real Advantage2"] = graph_of(structure, solver["topology"])
-    return found
+        samplers["a real Advantage2"] = ringembed.SimulatedMachine.like(advantage2(recorded))
+    return {name: graph_of(s.structure, s.properties["topology"]) for name, s in samplers.items()}
 
 
 def ours(source, target, seed):
@@ -57,7 +53,7 @@ def oceans(source, target, seed):
 
 
 def attempts(packer, source, target, seeds):
-    """Return for each seed the copies, the seconds, and a copy's mean qubits and longest chain."""
+    """Return each seed's copies, seconds, mean qubits and longest chain; and the last packing."""
     warm_up()
     results = []
     for seed in range(1, seeds + 1):
@@ -70,7 +66,7 @@ def attempts(packer, source, target, seeds):
             verify_embedding(embedding, source, nx.Graph(target.subgraph(own)))
         lengths = np.array([[len(chain) for chain in each.values()] for each in embeddings])
         results.append((len(lengths), seconds, lengths.sum(1).mean(), lengths.max(1).mean()))
-    return np.array(results)
+    return np.array(results), embeddings
 
 
 def describe(runs):
@@ -89,10 +85,13 @@ def summarise(name, results):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("recorded", type=Path, nargs="?", help=f"the folder of {ADVANTAGE2}")
+    parser.add_argument(
+        "recorded", type=Path, nargs="?", help="folder with a real Advantage2 graph"
+    )
     parser.add_argument("--seeds", type=int, default=5, help="our runs of each case")
     parser.add_argument("--ocean-seeds", type=int, default=1, help="Ocean's, of over 30 s each")
     parser.add_argument("--every", type=int, default=1, help="take only every n-th problem")
+    parser.add_argument("--keep", type=Path, help="folder for Ocean's packings, for copies.py")
     parser.add_argument("--jobs", type=int, default=1, help="cases to run at once")
     arguments = parser.parse_args()
 
@@ -108,7 +107,10 @@ def main():
         header("chip", "problem", "alone", "ours", "s", "Ocean's", "s")
         results = {}
         for case in cases:
-            mine, theirs, alone = results[case] = [future.result() for future in futures[case]]
+            results[case], packings = zip(*(each.result() for each in futures[case]), strict=True)
+            mine, theirs, alone = results[case]
+            if arguments.keep:
+                Trials(arguments.keep).kept(problems[case[1]], (OCEANS, case[0]), packings[1].copy)
             row(*case, describe(alone)[0], *describe(mine), *describe(theirs))
 
     print("\nGeometric means, their 95% intervals over our seeds, and the worst single run.")

@@ -6,9 +6,8 @@ from pathlib import Path
 import dimod
 import numpy as np
 from _recorded import maxsat_sweeps, steiner_runs
-from _shared import header, row
+from _shared import figure, header, row
 from dwave.embedding.chain_strength import uniform_torque_compensation
-from scipy import stats
 
 from ringembed import (
     FixedEmbeddingComposite,
@@ -29,11 +28,6 @@ def position(bqm, chains, child):
     """Return the default rule's mean bond over Ocean's, or NaN if there is no bond."""
     bonds = FixedEmbeddingComposite(child, chains).calibrate(bqm, "length_dependent")["bonds"]
     return np.mean([strength for *_, strength in bonds]) / oceans(bqm) if bonds else np.nan
-
-
-def describe(groups):
-    means = [np.nanmean(group) for group in groups]
-    return f"{np.mean(means):.2f} ± {stats.t.ppf(0.975, len(means) - 1) * stats.sem(means):.2f}"
 
 
 def main():
@@ -57,7 +51,7 @@ def main():
         found = (
             [[position(*case, child) for case in group] for group in groups] for child in children
         )
-        row(name, *map(describe, found))
+        row(name, *(figure(list(map(np.nanmean, groups))) for groups in found))
 
 
 if __name__ == "__main__":

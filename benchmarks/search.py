@@ -10,7 +10,7 @@ from pathlib import Path
 import _graphs
 import minorminer
 import numpy as np
-from _shared import header, row, timed
+from _shared import header, over_seeds, row, timed
 from minorminer.utils import verify_embedding
 
 import ringembed
@@ -64,10 +64,10 @@ def summarise(name, pairs):
     figures = ["none"] * 3
     if ratios:
         seconds, *chains = np.transpose(ratios, (2, 0, 1))
-        figures = [_graphs.over_seeds(1 / seconds)]
+        figures = [over_seeds(1 / seconds)]
         for each in chains:
             worst = np.exp(np.log(each).mean(axis=1)).max()
-            figures.append(f"{_graphs.over_seeds(each)}, worst {worst:.2f}")
+            figures.append(f"{over_seeds(each)}, worst {worst:.2f}")
     row(name, len(ratios), *figures, *alone)
 
 

@@ -10,8 +10,7 @@ from typing import NamedTuple
 import dwave.system
 import minorminer
 import numpy as np
-from _graphs import over_seeds
-from _shared import header, row
+from _shared import header, over_seeds, row
 from _suite import suite
 from _trials import GRAPHS, SEARCH_SECONDS, Trials, child_named
 from dwave.samplers import SteepestDescentSolver
@@ -22,7 +21,7 @@ FLATTERING = "number partitioning"
 """Ocean's rule does so badly on this problem that it is left out."""
 
 OCEAN, DEFAULT, SWEEPS = "uniform_torque_compensation", "length_dependent", 1000
-EQUAL_WORK = "calibrate, against Ocean with as many sweeps in all"
+EQUAL_WORK = "calibrate, against Ocean with as much annealing in all"
 
 
 class Table(NamedTuple):
@@ -55,9 +54,7 @@ TABLES = {
         each_itself("ring", *GRAPHS),
         64,
     ),
-    "pipeline": Table(
-        [DEFAULT, "calibrate", EQUAL_WORK], each_itself("advantage", "pegasus"), 256, True
-    ),
+    "pipeline": Table([DEFAULT, "calibrate", EQUAL_WORK], each_itself("advantage"), 64, True),
 }
 
 
@@ -103,7 +100,8 @@ def residuals(trials, table, shown, bqm, seed):
             fixed = compare(bqm, [rule], **where, **run).rows[0].choice
         else:
             info = chooser.sample(bqm, rule, **run).info if rule in ("tune", "calibrate") else {}
-            pilots_cost = info.get("tuning", {}).get("cost", 0)
+            # A pilot's sweep with pair flips is the work of at most two.
+            pilots_cost = 2 * info.get("tuning", {}).get("cost", 0)
             fixed = info.get("calibration") or chooser.calibrate(
                 bqm, info.get("chain_strength", rule)
             )

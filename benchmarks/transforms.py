@@ -13,9 +13,8 @@ import dwave.graphs
 import dwave.system
 import networkx as nx
 import numpy as np
-from _shared import gaussian, header, row
+from _shared import figure, gaussian, header, row
 from dwave.embedding import EmbeddedStructure, unembed_sampleset
-from scipy import stats
 
 import ringembed
 from ringembed import EmbeddingComposite, find_embedding, problems
@@ -56,14 +55,6 @@ def seconds(repeats, function, *args, **kwargs):
         function(*args, **kwargs)
         times.append(time.process_time() - started)
     return statistics.median(times)
-
-
-def figure(values, factor=1):
-    """Return the mean of one value for each seed, and half of its 95% interval."""
-    values = factor * np.array(values)
-    half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values)
-    decimals = max(0, 2 - int(np.floor(np.log10(values.mean()))))
-    return f"{values.mean():.{decimals}f} ± {half:.{decimals}f}"
 
 
 def sample(sampler, bqm, **parameters):

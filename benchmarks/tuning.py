@@ -7,8 +7,7 @@ from itertools import product
 import dimod
 import numpy as np
 from _copy_problems import copy_problems
-from _graphs import over_seeds
-from _shared import header, row
+from _shared import header, over_seeds, row
 from _trials import best_known
 
 from ringembed import EmbeddingComposite, FixedEmbeddingComposite, SimulatedMachine
