@@ -48,8 +48,8 @@ class Embedding(EmbeddedStructure):
         dict.__init__(self, zip(embedding, map(tuple, embedding.values()), strict=True))
         if not all(self.values()):
             raise exceptions.MissingChainError(next(v for v in self if not self[v]))
-        used = {q for chain in self.values() for q in chain}
-        self.target_edges = [(p, q) for p, q in target_edges if p in used and q in used and p != q]
+        inside = filter({q for chain in self.values() for q in chain}.issuperset, target_edges)
+        self.target_edges: list[Any] = [tuple(e) for e in inside if e[0] != e[1]]
         self.index = Index.of(self, self.target_edges)
         for v in self.index.disconnected():
             raise exceptions.DisconnectedChainError(v)
