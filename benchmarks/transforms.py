@@ -4,6 +4,7 @@ Times are of the processor, not the clock. Each figure is a mean over five seeds
 biases, the embeddings and the samples, with its 95% interval.
 """
 
+import gc
 import statistics
 import time
 import tracemalloc
@@ -50,10 +51,12 @@ def replay_on(chip, seed, reads=READS):
 def seconds(repeats, function, *args, **kwargs):
     """Return the median of the processor's time over some calls."""
     times = []
+    gc.disable()  # As timeit does: a collection's cost is that of all else in the process.
     for _ in range(repeats):
         started = time.process_time()
         function(*args, **kwargs)
         times.append(time.process_time() - started)
+    gc.enable()
     return statistics.median(times)
 
 
@@ -69,8 +72,11 @@ def with_ocean(bqm, edges, chains, samples):
 
 def measure_rings(size, beside_ocean):
     ours, peaks, oceans = [], [], []
+    _, (rows, columns, _), _ = problems.scale_free(size, seed=0).to_numpy_vectors()
     for seed in SEEDS:
-        bqm = problems.scale_free(size, "gaussian", seed=seed)
+        rng = np.random.default_rng(seed)
+        couplings = rows, columns, rng.normal(size=len(rows))
+        bqm = dimod.BQM.from_numpy_vectors(rng.normal(size=size), couplings, 0, "SPIN")
         composite = EmbeddingComposite(Replay(seed))
         first = composite.sample(bqm, return_embedding=beside_ocean)
         ours.append(seconds(3 if beside_ocean else 1, sample, composite, bqm))
