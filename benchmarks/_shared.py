@@ -1,6 +1,5 @@
 """What the benchmarks have in common."""
 
-import math
 import time
 
 import dimod
@@ -13,16 +12,6 @@ def timed(function, *args, **kwargs):
     started = time.perf_counter()
     result = function(*args, **kwargs)
     return time.perf_counter() - started, result
-
-
-def typical(repeats, function, *args, **kwargs):
-    """Return the median of an odd number of timings of a call, and its result."""
-    runs = [timed(function, *args, **kwargs) for _ in range(repeats)]
-    return sorted(runs, key=lambda run: run[0])[repeats // 2]
-
-
-def geometric_mean(values):
-    return math.exp(np.mean(np.log(list(values))))
 
 
 def over_seeds(ratios):

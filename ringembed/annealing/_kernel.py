@@ -224,3 +224,22 @@ def energies(
         positive = u & v if binary else ~(u ^ v)
         total = where(positive, total + quadratic[k], total + quadratic[k] * down)
     store(out, 0, total)
+
+
+@jit
+def energies_of_rows(
+    up: np.ndarray,
+    linear: np.ndarray,
+    edges: np.ndarray,
+    quadratic: np.ndarray,
+    binary: bool,
+    masks: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Write the energies of each 64 rows of `up` to a row of `out`. `masks` is scratch space."""
+    for block in range(len(out)):
+        masks[:] = 0
+        for bit in range(min(64, len(up) - 64 * block)):
+            for i in range(len(masks)):
+                masks[i] |= np.uint64(up[64 * block + bit, i]) << np.uint64(bit)
+        energies(masks, linear, edges, quadratic, binary, out[block])

@@ -111,25 +111,5 @@ def energies_of(model: Model, up: np.ndarray) -> np.ndarray:
     """Return the energy of each row of `up`, with one pass over the model for every 64 rows."""
     energies, masks = np.empty((-(-len(up) // 64), 64)), np.empty(len(model), dtype=np.uint64)
     arrays, binary = (model.linear, model.edges, model.quadratic), model.vartype is dimod.BINARY
-    _score_blocks(np.ascontiguousarray(up), *arrays, binary, masks, energies)
+    _kernel.energies_of_rows(np.ascontiguousarray(up), *arrays, binary, masks, energies)
     return energies.ravel()[: len(up)] + model.offset
-
-
-@jit
-def _score_blocks(
-    up: np.ndarray,
-    linear: np.ndarray,
-    edges: np.ndarray,
-    quadratic: np.ndarray,
-    binary: bool,
-    masks: np.ndarray,
-    energies: np.ndarray,
-) -> None:
-    """Make each of a block of 64 rows one bit of `masks`, as the annealer's kernel takes them."""
-    for block in range(len(energies)):
-        masks[:] = 0
-        for bit in range(min(64, len(up) - 64 * block)):
-            for i in range(len(masks)):
-                masks[i] |= np.uint64(up[64 * block + bit, i]) << np.uint64(bit)
-        # Numba's cache does not notice an edit of that kernel: touch this file after one.
-        _kernel.energies(masks, linear, edges, quadratic, binary, energies[block])
