@@ -30,7 +30,6 @@ MACHINES = {
 GRAPHS = {
     "pegasus": lambda: child_named("advantage").to_networkx_graph(),
     "chimera": partial(_graphs.target, "Chimera 16"),
-    "kings": partial(_graphs.target, "King's 64"),
 }
 
 SEARCH_SECONDS = 20

@@ -12,7 +12,7 @@ import minorminer
 import numpy as np
 from _shared import header, over_seeds, row
 from _suite import suite
-from _trials import GRAPHS, SEARCH_SECONDS, Trials, child_named
+from _trials import SEARCH_SECONDS, Trials, child_named
 from dwave.samplers import SteepestDescentSolver
 
 from ringembed import EmbeddingComposite, compare
@@ -50,8 +50,8 @@ TABLES = {
     ),
     "machines": Table([DEFAULT, "bond_torque", "tune"], each_itself("advantage2", "cmos"), 64),
     "ideal": Table(
-        ["tuned_uniform", DEFAULT, "local_torque", "bond_torque", "tune"],
-        each_itself("ring", *GRAPHS),
+        ["tuned_uniform", DEFAULT, "local_torque", "bond_torque"],
+        each_itself("ring", "pegasus", "chimera"),
         64,
     ),
     "pipeline": Table([DEFAULT, "calibrate", EQUAL_WORK], each_itself("advantage"), 64, True),

@@ -159,7 +159,7 @@ def test_a_users_own_search_places_the_copies():
     assert len(sampleset) == 48
 
 
-@pytest.mark.parametrize("child", [MACHINE, SimulatedMachine("cmos", size=16)], ids=["a", "b"])
+@pytest.mark.parametrize("child", [MACHINE, SimulatedMachine("cmos", size=9)], ids=["a", "b"])
 @pytest.mark.filterwarnings("ignore:the child takes whole numbers")
 def test_a_calibration_keeps_all_its_copies(child, tmp_path, monkeypatch):
     run = QUICK | EVERYTHING
