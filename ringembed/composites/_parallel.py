@@ -1,6 +1,8 @@
 """The composite that keeps many disjoint embeddings."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import dimod
@@ -138,6 +140,24 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         arguments = _as_in_ocean(1) | kwargs
         return super().sample_multiple(bqms, chain_strengths, initial_states, **arguments)
 
+    def _options(self, **arguments: Any) -> Options:
+        """As in Ocean, keep within the attributes' ranges; but bonds may use an extended one."""
+        options = super()._options(**arguments)
+        scaling = options.call.scaling
+        limits = scaling.limits
+        if self.h_range is None or self.j_range is None or limits.integer_biases:
+            return options
+        (least, most), (strongest, largest) = limits.h_range, limits.coupling_range
+        limits = replace(
+            limits,
+            h_range=(max(least, self.h_range[0]), min(most, self.h_range[1])),
+            extended_j_range=(
+                strongest if strongest > -math.inf else self.j_range[0],
+                min(largest, self.j_range[1]),
+            ),
+        )
+        return replace(options, call=replace(options.call, scaling=replace(scaling, limits=limits)))
+
     def _placer(self, options: Options, keep_zeros: bool = False) -> Placer:
         if list(map(id, self.embeddings)) != list(map(id, self._given)):  # The user changed them.
             chip = self._target_of(options.call.child)
@@ -186,7 +206,7 @@ def _translated(keywords: Mapping[str, Any]) -> dict[str, Any]:
     ours: dict[str, Any] = {"max_num_emb": 1} | {
         _OUR_NAMES[name]: value for name, value in keywords.items()
     }
-    if ours["max_num_emb"] == float("inf"):
+    if ours["max_num_emb"] == math.inf:
         ours["max_num_emb"] = None
     if isinstance(seed := ours.get("random_seed"), np.random.Generator | np.random.RandomState):
         ours["random_seed"] = int.from_bytes(seed.bytes(4))

@@ -57,7 +57,7 @@ class Finder:
             free = chip.graph
             if taken:
                 (free := free.copy()).remove_nodes_from(taken)
-            if self._packs:
+            if self.is_ours:
                 found = find_embeddings(edges, free, max_num_emb=most, **self._for_packing)
             else:
                 count = most or (len(free) if edges else 1)
@@ -70,7 +70,7 @@ class Finder:
         """Return disjoint embeddings of as many `sources` as fit, and None for each of the rest."""
 
         def search() -> list["Embedding | None"]:
-            if self._packs:
+            if self.is_ours:
                 found = pack(sources, chip.graph, **self._for_packing)
             else:
                 found = self._in_turn(sources, chip.graph)
@@ -99,8 +99,8 @@ class Finder:
         raise not_found(edges, graph, f"{target.family!r}, grown to {topology}")
 
     @property
-    def _packs(self) -> bool:
-        """Whether our packer may stand in for repeated calls of the function."""
+    def is_ours(self) -> bool:
+        """Whether this is our own search, unconstrained, for which our packer may stand in."""
         constrained = any(self.parameters.get(name) for name in _CONSTRAINTS)
         return self.function is find_embedding and not constrained
 

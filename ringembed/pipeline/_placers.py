@@ -96,7 +96,7 @@ class _Searching(Placer):
     keep_zeros: bool
 
     def may_move(self) -> bool:
-        return True
+        return self.finder.is_ours  # Spare places follow neither a user's search nor constraints.
 
     def alternatives(self, problem: Problem, first: Chains) -> Iterator[Chains]:
         """Search again and again with new seeds, for as long as that finds something new."""

@@ -118,3 +118,17 @@ def test_what_ocean_refuses(arguments, package):
 def test_a_problem_off_the_source_is_refused():
     with pytest.raises(dimod.exceptions.BinaryQuadraticModelStructureError):
         both()[0].sample_ising({"z": 1}, {})
+
+
+def test_each_problem_is_scaled_to_the_ranges_that_the_property_search_gives():
+    qpu, ranges = MockQPU("chimera", (1, 3, 4)), {"h_range": [-1, 0.5], "j_range": [-1, 0.25]}
+    sampler = ParallelEmbeddingComposite(
+        qpu,
+        embeddings=[{"a": [k], "b": [k + 4]} for k in (0, 8, 16)],
+        child_property_search=lambda sampler, property_name: ranges[property_name],
+    )
+    problems = [({"a": 7}, {}), ({}, {"ab": 0.01}), ({}, {"ab": -9})]
+    sampler.sample_multiple([dimod.BQM.from_ising(*problem) for problem in problems])
+    ((sent, _),) = qpu.calls
+    biases = sent.linear[0], sent.quadratic[8, 12], sent.quadratic[16, 20]
+    assert biases == pytest.approx((0.5, 0.25, -2))

@@ -204,3 +204,13 @@ def test_a_call_does_not_wait_for_its_copies():
     )
     assert isinstance(sampleset.first.sample, dict)
     assert sampleset.vartype is dimod.SPIN
+
+
+@piloted
+def test_the_run_stays_on_the_chains_of_the_users_own_search(rule):
+    qpu = MockQPU()
+    chains = find_embedding(K8.quadratic, qpu.edgelist, random_seed=1)
+    for seed in range(2):
+        sampler = EmbeddingComposite(qpu, lambda *graphs: chains)
+        kept = sampler.calibrate(K8, rule, **ON_CHILD | {"seed": seed}).embedding
+        assert kept == {v: tuple(chain) for v, chain in chains.items()}
