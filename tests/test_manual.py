@@ -29,7 +29,7 @@ def test_python_blocks_run_and_print(page, capsys):
 
 
 def test_the_readmes_first_command_prints_its_table():
-    command = blocks(PAGES[0], "sh")[0].splitlines()[0].partition("bin/ringembed ")[2]
+    command = blocks(PAGES[0], "sh")[0].partition("bin/ringembed ")[2].replace("\\\n", "")
     printed = CliRunner().invoke(main, shlex.split(command), catch_exceptions=False).stdout
     shown = blocks(PAGES[0], "text")[0]
     assert printed.splitlines()[0] == shown.splitlines()[0]

@@ -33,7 +33,7 @@ class OnChild(Pilots):
     """
 
     # In trials this found more of the best reads than the mean did, and no worse a mean.
-    best_of = 4
+    best_of = 3
 
     def __init__(
         self, problem: Problem, call: Call, seed: int | None, run_qubits: int, thrifty: bool
