@@ -1,6 +1,7 @@
 """The rules' formulas, on Ising models as arrays.
 
-The constants are fitted on the half of ``benchmarks/_suite.py`` that is not reported.
+The constants are fitted on the half of ``benchmarks/_suite.py`` that is not reported. Those for
+open chains also saw more dense Max-Cut and choose-k problems, and those of the recorded runs.
 """
 
 from typing import NamedTuple

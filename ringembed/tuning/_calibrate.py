@@ -20,7 +20,7 @@ _EMBEDDINGS = 8
 """The most embeddings to choose among. Even the best of twelve is only 17% better than most."""
 
 _CHOOSING = 3 / 8
-"""The share of the budget for that choice. Chosen by trial, like the next."""
+"""The share of the budget for that choice. A round figure, like the next."""
 
 _CORRECTING = 0.5
 """The share of what is left for feedback. The rest checks the result."""
