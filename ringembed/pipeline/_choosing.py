@@ -106,7 +106,10 @@ def choose(
         with stopwatch.timing("search"):
             places += _spares(problem, copies, placer, options)
 
-    pilots, budget = _pilots(problem, chain_strength, copies, options)
+    # The budget must hold wherever the run ends up, and one of fewer qubits costs less.
+    by_size = sorted(range(len(places)), key=lambda k: len(places[k].qubits))
+    cheapest = [places[k] for k in _kept(by_size, len(copies), placer)]
+    pilots, budget = _pilots(problem, chain_strength, cheapest, options)
     name = "calibrating" if chain_strength == CALIBRATE else "tuning"
     with stopwatch.timing("tuning"), pilots.spending(budget, name, options.progress):
         if chain_strength == CALIBRATE:
@@ -115,7 +118,7 @@ def choose(
         best, ranking = _tune.tune(places, pilots, settings)
         kept = [places[k] for k in _kept(ranking, len(copies), placer)]
         choice = by_rule(problem, str(best), kept, options)
-    return replace(choice, tuned=str(best), tuning=pilots.account())
+    return replace(choice, tuned=str(best), tuning=pilots.account(kept))
 
 
 def check_run(placed: Sequence[tuple[Problem, Chains]], options: Options) -> None:
@@ -199,8 +202,8 @@ def _calibrated(
         best, compared = _calibrate.best_embedding(chain(places[:1], others), pilots)
         places = [best]
     strengths, ranking, rule = _calibrate.calibrate(places, pilots)
-    kept = _kept(ranking, wanted, placer)
+    kept = [strengths[k] for k in _kept(ranking, wanted, placer)]
 
-    tuning = pilots.account() | {"embeddings": compared} | ({"kept": rule} if pilots.count else {})
-    choice = Choice(problem, [strengths[k] for k in kept], tuning=tuning)
+    tuning = pilots.account([each.chains for each in kept]) | {"embeddings": compared}
+    choice = Choice(problem, kept, tuning=tuning | ({"kept": rule} if pilots.count else {}))
     return replace(choice, calibration=choice.as_calibration(options))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ringembed.core import _checks
+from ringembed.embedding._chains import Chains
 from ringembed.submission._call import Call
 from ringembed.submission._physical import PhysicalModel
 from ringembed.submission._problem import Problem
@@ -28,7 +29,7 @@ class OnChild(Pilots):
     """Pilots with another number of reads. They cost access time if the child tells it, else reads.
 
     Args:
-        run_qubits: How many qubits the run has.
+        run_qubits: The fewest qubits that the run may come to have, which set its price.
         thrifty: Leave the budget unspent where more reads would tell little.
     """
 
@@ -54,8 +55,10 @@ class OnChild(Pilots):
     def affordable(self, allowance: float) -> int:
         return 0 if self._lost_rounds >= _LOST_ROUNDS else super().affordable(allowance)
 
-    def account(self) -> dict[str, Any]:
-        account = super().account()
+    def account(self, run: Sequence[Chains]) -> dict[str, Any]:
+        overhead, each = self._prices(sum(len(chains.qubits) for chains in run))
+        cost = self.spent * self._run_price / (overhead + each * self.run_reads)
+        account = super().account(run) | {"cost": round(cost, 9)}
         if self._problem_ids:
             account["problem_ids"] = self._problem_ids
         if self._access_times:

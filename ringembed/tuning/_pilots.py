@@ -9,6 +9,7 @@ import dimod
 import numpy as np
 
 from ringembed.core import _checks, _progress
+from ringembed.embedding._chains import Chains
 from ringembed.embedding._reads import Reads
 from ringembed.embedding._strengths import Strengths
 from ringembed.submission._call import Call
@@ -62,8 +63,8 @@ class Pilots(ABC):
         """Return the most pilots that `allowance` pays for."""
         return int(min(allowance, self.left) / self.least + SLACK)
 
-    def account(self) -> dict[str, Any]:
-        """Return what has been spent, as ``info["tuning"]``."""
+    def account(self, run: Sequence[Chains]) -> dict[str, Any]:
+        """Return what has been spent, as ``info["tuning"]``, for a `run` on these copies."""
         return {"pilots": self.count, "cost": round(self.spent, 9), "budget": self.budget}
 
     def run(
