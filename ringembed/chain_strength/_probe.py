@@ -16,6 +16,7 @@ from ringembed.embedding._reads import Reads
 from ringembed.embedding._strengths import Strengths
 from ringembed.embedding._transforms import energies_of
 from ringembed.machines._child_scaling import ChildScaling
+from ringembed.machines._dynamics import melting_beta_range
 from ringembed.machines._scaling import divisor
 
 # These come from sweeps of J_c over the benchmark's fitting half, on three simulated machines.
@@ -91,12 +92,10 @@ def _anneal(strengths: Strengths, scaling: ChildScaling, factor: float) -> tuple
     chains, limits = strengths.chains, scaling.limits
     physical = fit_to_child(strengths, scaling, discards=False, factor=factor).embedded()
     physical = physical.scaled(1 / divisor(physical, limits))
-    cold = _WARMER * limits.final_temperature
-    hot = max(np.sqrt(physical.sum_by_variable(physical.quadratic**2).max()), 2 * cold)
     reads = _READS // min(2 ** int(np.log2(max(len(physical) / _QUBITS_AT_FULL_READS, 1))), 8)
     response = HeatBathSampler().sample(
         replace(physical, labels=range(len(physical))).to_bqm(),
-        beta_range=(1 / hot, 1 / cold),
+        beta_range=melting_beta_range(physical, _WARMER * limits.final_temperature),
         num_reads=reads,
         num_sweeps=_SWEEPS,
         seed=0,
@@ -105,6 +104,6 @@ def _anneal(strengths: Strengths, scaling: ChildScaling, factor: float) -> tuple
     numbered = replace(chains, qubits=range(len(physical)))
     ((up,), _) = Reads(response, strengths.model, [numbered]).votes
     ising = replace(strengths.model.to_spin(), offset=0)
-    ising = ising.scaled(1 / abs(ising.quadratic).max())
+    ising = ising.scaled(1 / ising.unit())
     energies = energies_of(ising, up)
     return energies.mean(), energies.std() * _RESOLUTION

@@ -91,6 +91,10 @@ class Model:
         sums = np.bincount(rows, values, len(self)) + np.bincount(columns, values, len(self))
         return sums.astype(np.float64, copy=False)
 
+    def unit(self) -> float:
+        """Return a scale of energy: the largest coupling, or else the largest field, or else 1."""
+        return abs(self.quadratic).max(initial=0) or abs(self.linear).max(initial=0) or 1.0
+
     def scaled(self, factor: float) -> Self:
         """Return the model with every energy `factor` times as large."""
         if factor == 1:

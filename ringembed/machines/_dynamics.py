@@ -53,6 +53,12 @@ def check(dynamics: Any, limits: Limits) -> None:
         )
 
 
+def melting_beta_range(model: Model, final_temperature: float) -> list[float]:
+    """Return the betas at which an Ising model melts, and at which its anneal ends."""
+    largest_rms_field = np.sqrt(model.sum_by_variable(model.quadratic**2).max(initial=0))
+    return [1 / max(largest_rms_field, 2 * final_temperature), 1 / final_temperature]
+
+
 @dataclass(frozen=True, eq=False)
 class Anneal:
     """One call of a programmed machine.
@@ -121,8 +127,7 @@ class Anneal:
         if not temperature:
             with_flux = replace(model, linear=model.linear + self.flux_fields)
             return default_beta_range(KernelModel(with_flux))
-        largest_rms_field = np.sqrt(model.sum_by_variable(model.quadratic**2).max(initial=0))
-        return [1 / max(largest_rms_field, 2 * temperature), 1 / temperature]
+        return melting_beta_range(model, temperature)
 
     def _thermal(
         self,

@@ -7,7 +7,7 @@ from typing import Any
 
 import dimod
 
-from ringembed.chain_strength._resolve import CALIBRATE, TUNE, resolve
+from ringembed.chain_strength._resolve import CALIBRATE, PILOTED, TUNE, resolve
 from ringembed.embedding._calibration import Calibration, calibration_of
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._strengths import Strengths
@@ -24,8 +24,6 @@ from ringembed.tuning._on_child import OnChild
 from ringembed.tuning._pilots import Pilots
 from ringembed.tuning._race import MANY_PLACES
 from ringembed.tuning._reuse import reuse
-
-PILOTED = (TUNE, CALIBRATE, _tune.TUNED_UNIFORM)
 
 _USUAL_BUDGET = 5.0
 """What pilots may cost by default, in runs."""
@@ -136,7 +134,7 @@ def usual_budget(options: Options) -> float:
 
 def is_piloted(chain_strength: Any) -> bool:
     """Return whether `chain_strength` leaves the choice to pilots."""
-    return isinstance(chain_strength, str) and chain_strength in PILOTED
+    return isinstance(chain_strength, str) and chain_strength in (*PILOTED, _tune.TUNED_UNIFORM)
 
 
 def by_rule(

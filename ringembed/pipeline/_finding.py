@@ -10,16 +10,13 @@ import networkx as nx
 import numpy as np
 
 from ringembed.pipeline._chip import Chip
-from ringembed.search._find import LONGEST_TIMEOUT, find_embedding
+from ringembed.search._find import CONSTRAINTS, LONGEST_TIMEOUT, find_embedding
 from ringembed.search._obstacles import obstacle
 from ringembed.search._packing import find_embeddings, pack
 from ringembed.targets._names import Edge, Growing
 
 if TYPE_CHECKING:
     from ringembed.embedding._structure import Embedding
-
-_CONSTRAINTS = ("fixed_chains", "initial_chains", "restrict_chains", "suspend_chains")
-"""The parameters by which minorminer is told where chains are to lie."""
 
 _PACKING_SEED = 0
 """Packings do not follow a call's seed, so that one can serve all later calls on the same graph
@@ -101,7 +98,7 @@ class Finder:
     @property
     def is_ours(self) -> bool:
         """Whether this is our own search, unconstrained, for which our packer may stand in."""
-        constrained = any(self.parameters.get(name) for name in _CONSTRAINTS)
+        constrained = any(self.parameters.get(name) for name in CONSTRAINTS)
         return self.function is find_embedding and not constrained
 
     @property

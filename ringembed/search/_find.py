@@ -24,7 +24,7 @@ LONGEST_TIMEOUT = 1e9
 """Thirty years. minorminer's clock overflows at ten times this, and it then gives up at once."""
 
 _MINORMINER = inspect.signature(minorminer.find_embedding, follow_wrapped=False)
-_CONSTRAINTS = ("fixed_chains", "initial_chains", "restrict_chains", "suspend_chains")
+CONSTRAINTS = ("fixed_chains", "initial_chains", "restrict_chains", "suspend_chains")
 """The parameters that only minorminer can honour."""
 
 _DEFAULT_TIMEOUT = 1000
@@ -82,7 +82,7 @@ def find_embedding(
             clock.report(f"minorminer is trying, for up to {seconds:,.0f} s", last=True)
             return minorminer.find_embedding(S, T, **options | {"timeout": seconds})
 
-        if any(options[name] for name in _CONSTRAINTS):
+        if any(options[name] for name in CONSTRAINTS):
             return last_resort(clock.left)
 
         outcome = _search(source, target, T, options, persistent, clock)

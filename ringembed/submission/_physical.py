@@ -104,6 +104,5 @@ def _scaled(
         if needed > (1 if scaling.must_shrink else 0):
             scale = 1 / (needed * _MARGIN)
     elif equalize:
-        ising = strengths.model.to_spin()
-        scale = 1 / (abs(ising.quadratic).max(initial=0) or abs(ising.linear).max(initial=0) or 1)
+        scale = 1 / strengths.model.to_spin().unit()
     return strengths.embedded().scaled(scale), scale

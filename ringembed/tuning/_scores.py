@@ -144,8 +144,7 @@ def _energies(reads: Reads, unembedding: Unembedding) -> np.ndarray:
     """
     record = unembedding.sampleset(reads, break_fraction=False, numbered=False).record
     ising = reads.model.to_spin()
-    unit = abs(ising.quadratic).max(initial=0) or abs(ising.linear).max(initial=0) or 1
-    energies = np.repeat((record.energy - ising.offset) / unit, record.num_occurrences)
+    energies = np.repeat((record.energy - ising.offset) / ising.unit(), record.num_occurrences)
     made = reads.response.record.num_occurrences.sum() * len(unembedding.methods)
     return np.sort(np.append(energies, np.zeros(max(made - len(energies), 0))))
 
