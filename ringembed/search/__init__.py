@@ -1,1 +1,11 @@
-"""Find minor embeddings: native shapes, a global placement, and the router."""
+"""Find minor embeddings: native shapes, a global placement, and the router.
+
+One seed must give the same chains on every x86 CPU, and a difference in the last bit of a
+coordinate is enough to change them. NumPy and BLAS choose their code by the CPU, so this package
+keeps to three rules:
+
+- A sort whose keys can be equal is stable, and nothing uses ``argpartition``.
+- Matrices of floats are not passed to BLAS or LAPACK (``@``, ``dot``, ``eigh``).
+- Coordinates and costs come from arithmetic and square roots, which IEEE 754 rounds in one way.
+  Logarithms and powers are kept for thresholds, where the last bit decides nothing.
+"""

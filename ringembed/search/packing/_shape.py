@@ -35,7 +35,7 @@ class Shape:
         self._ranks = np.empty_like(order)  # How many earlier qubits share each one's site.
         self._ranks[order] = np.arange(len(sites)) - sites[order].searchsorted(sites[order])
 
-        centre = np.hypot(x - x.mean(), y - y.mean()).argmin()
+        centre = ((x - x.mean()) ** 2 + (y - y.mean()) ** 2).argmin()
         x, y, turned = x - x[centre], y - y[centre], len(lattice.qubits) - 1 - direction
         orientations = product([(direction, x, y), (turned, y, x)], (1, -1), (1, -1))
         self._sites = np.array([[d, a * u, b * v] for (d, u, v), a, b in orientations])
@@ -57,8 +57,8 @@ class Shape:
             space.nearest(space.points[anchor], int(_REACH * size) + space.most_degree), 1:3
         ]
         offsets = shifts - places[anchor, 1:3]
-        pull = space.tightness * _PULL * size / max(np.hypot(*offsets.T).mean(), 1)
-        distances = np.hypot(*(offsets[:, None] + self._middles).T)
+        pull = space.tightness * _PULL * size / max(np.linalg.norm(offsets, axis=1).mean(), 1)
+        distances = np.sqrt(np.add(*(offsets[:, None] + self._middles).T ** 2))
         shift, orientation = _best_image(
             self._sites,
             self._ranks,

@@ -91,7 +91,7 @@ class Space:
     def window(self, qubits: np.ndarray, anchor: int) -> Window:
         """Return `qubits` at costs that draw chains to `anchor`, and into gaps between others."""
         qubits = np.unique(qubits)
-        distances = np.hypot(*(self.points[qubits] - self.points[anchor]).T)
+        distances = np.linalg.norm(self.points[qubits] - self.points[anchor], axis=1)
         costs = _DISTANCE_COST * distances / (distances.mean() or 1)
         costs += _OPEN_COST * self.free_degrees[qubits] / self.most_degree
         costs = 1 + self.tightness * (costs - costs.mean())

@@ -22,12 +22,13 @@ def bisect(items: Points, qubits: Points, areas: np.ndarray, least: np.ndarray) 
     """
     item_order, item_bounds = _by_cell(items.cells)
     qubit_order, qubit_bounds = _by_cell(qubits.cells)
+    item_ranks, qubit_ranks = _ranks(items.points), _ranks(qubits.points)
     while len(item_bounds) <= len(item_order):
         points, firsts = qubits.points[qubit_order], qubit_bounds[:-1]
         sides = np.maximum.reduceat(points, firsts) - np.minimum.reduceat(points, firsts)
         axes = sides.argmax(axis=1)
-        item_order = _sorted(item_order, item_bounds, items.points, axes)
-        qubit_order = _sorted(qubit_order, qubit_bounds, qubits.points, axes)
+        item_order = _sorted(item_order, item_bounds, item_ranks, axes)
+        qubit_order = _sorted(qubit_order, qubit_bounds, qubit_ranks, axes)
 
         shared = np.flatnonzero(np.diff(item_bounds) > 1)
         first, stop = item_bounds[shared], item_bounds[shared + 1]
@@ -50,10 +51,14 @@ def _by_cell(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.argsort(cells, kind="stable"), starts_of(np.bincount(cells))
 
 
+def _ranks(points: np.ndarray) -> np.ndarray:
+    """Return each point's rank along both axes. Ranks never tie, so any sort of them is stable."""
+    return points.argsort(axis=0, kind="stable").argsort(axis=0)
+
+
 def _sorted(
-    order: np.ndarray, bounds: np.ndarray, points: np.ndarray, axes: np.ndarray
+    order: np.ndarray, bounds: np.ndarray, ranks: np.ndarray, axes: np.ndarray
 ) -> np.ndarray:
     """Sort each cell's stretch of `order` along that cell's axis."""
     cells = np.arange(len(axes)).repeat(np.diff(bounds))
-    along = points[order, axes[cells]]
-    return order[np.argsort(along + cells * (2 * np.ptp(along) + 1))]
+    return order[np.argsort(ranks[order, axes[cells]] + cells * len(order))]

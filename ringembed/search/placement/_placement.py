@@ -38,7 +38,7 @@ class Placement:
     def roots(self, areas: np.ndarray) -> list[list[int]]:
         """Return a chain of one for each variable, in the middle of a region of about its area."""
         window, owners = self._spread(areas)
-        offsets = np.hypot(*(self._qubit_points[window] - self._points[owners]).T)
+        offsets = np.linalg.norm(self._qubit_points[window] - self._points[owners], axis=1)
         order = np.lexsort((offsets, owners))
         nearest = order[owners[order].searchsorted(np.arange(len(areas)))]
         return self._task.survey.largest_component[window[nearest], None].tolist()
@@ -64,7 +64,7 @@ class Placement:
         slack = np.maximum((1 - 2 * _MARGIN) * (high - low) - sides, 0)
         centre = (low + high + self._position * slack) / 2
         reach = np.maximum(*(np.abs(self._qubit_points - centre) / shape).T)
-        return np.argpartition(reach, size - 1)[:size]
+        return np.flatnonzero(reach <= np.partition(reach, size - 1)[size - 1])[:size]
 
 
 def _centres(points: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -53,9 +53,9 @@ def swapped(
     if size < 4 or not len(edges):
         return points
     # A chain that has to reach many neighbours shares its qubits among them.
-    weights = graph.degrees[graph.edges].max(axis=0) ** -0.5
+    weights = 1 / np.sqrt(graph.degrees[graph.edges].max(axis=0))
     spacings, near = KDTree(points).query(points, range(2, min(_NEAR + 1, size) + 1))
-    lengths = np.hypot(*(points[graph.edges[0]] - points[graph.edges[1]]).T)
+    lengths = np.linalg.norm(points[graph.edges[0]] - points[graph.edges[1]], axis=1)
     pull = np.sqrt(graph.sum_by_node(weights**2)[graph.degrees > 0].mean())
     sweeps = int(_SWEEPS * effort * (lengths.mean() / spacings[:, :3].mean()) ** 1.5) + 1
     sweeps = min(sweeps, int(_MOST_SWEEPS * effort))
