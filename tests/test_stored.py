@@ -1,4 +1,4 @@
-"""What users stored still opens. The files in data/v1 were written by the first two releases."""
+"""What users stored still opens. The files in data/v1 were written by the first three releases."""
 
 import json
 import pickle
@@ -9,7 +9,13 @@ from click.testing import CliRunner
 from dwave.preprocessing import ScaleComposite
 from support import ROOT, TRIANGLE, Recorder, assert_same_model, ground_energy, python
 
-from ringembed import Calibration, EmbeddingComposite, embed_sampleset, majority_vote_random_ties
+from ringembed import (
+    Calibration,
+    EmbeddingComposite,
+    chain_strength,
+    embed_sampleset,
+    majority_vote_random_ties,
+)
 from ringembed.cli import main
 
 FOLDER = ROOT / "tests" / "data" / "v1"
@@ -72,6 +78,58 @@ def test_the_second_releases_sample_sets_are_whole(second):
     )
     assert_same_model(again.info["physical_bqm"], info["physical_bqm"])
     assert "chain strength" in second["warned"].info["warnings"][0]["message"]
+
+
+@pytest.fixture(scope="module")
+def third():
+    return unpickled("third_release")
+
+
+def test_the_third_releases_used_composites_and_functions_work(third):
+    for composite in third["composites"].values():
+        assert composite.sample(BQM, num_reads=64, seed=1).first.energy == ground_energy(BQM)
+    assert third["composites"]["fixed"].embedding.chain_strength.keys() == set("abc")
+    assert third["functions"] == [
+        chain_strength.length_dependent,
+        chain_strength.local_torque,
+        chain_strength.bond_torque,
+    ]
+    assert [row.rule for row in third["comparison"].rows] == ["bond_torque", "tune"]
+
+
+@pytest.mark.parametrize("name", ["tuned", "rounded"])
+def test_the_third_releases_sample_sets_repeat_their_model_also_when_stored_again(name, third):
+    for sampleset in (
+        third["samplesets"][name],
+        pickle.loads(pickle.dumps(third["samplesets"][name])),
+    ):
+        found = sampleset.info["embedding_context"]
+        sent = found["embedding"].embed_bqm(BQM, found["chain_strength"])
+        assert sent == sampleset.info["physical_bqm"]
+
+
+def test_a_calibration_of_a_full_target_sends_all_its_copies_again(third):
+    calibration, info = (
+        Calibration.load(FOLDER / "calibration_full.json"),
+        third["samplesets"]["copies"].info,
+    )
+    assert calibration == third["calibration"] == info["calibration"]
+    again = third["composites"]["plain"].sample(
+        BQM, calibration, copies="max", return_physical=True
+    )
+    assert_same_model(again.info["physical_bqm"], info["physical_bqm"])
+
+
+@pytest.mark.parametrize(("scale_aware", "factor"), [(True, 1), (False, 100)])
+def test_a_calibration_with_a_bond_scale_follows_the_childs_units(scale_aware, factor):
+    calibration, child = Calibration.load(FOLDER / "calibration_bond_scale.json"), Recorder()
+    sampler = EmbeddingComposite(
+        ScaleComposite(child) if scale_aware else child, scale_aware=scale_aware
+    )
+    sampler.sample(100 * BQM, calibration, copies=2).resolve()
+    for copy in calibration, *calibration["other_copies"]:
+        ((p, q, strength),) = copy["bonds"]
+        assert child.bqm.quadratic[p, q] == pytest.approx(-factor * strength)
 
 
 @pytest.mark.filterwarnings("error")
