@@ -10,9 +10,9 @@ LAYERS = [
     "formats",
     "composites",
     "pipeline",
-    "tuning",
-    "submission",
     "chain_strength",
+    "strengths",
+    "submission",
     "machines",
     "search",
     "embedding",
@@ -63,8 +63,8 @@ def test_importing_everything_gives_no_warning_and_leaves_out_what_is_slow():
 
 def test_imports_point_down_the_layers():
     for path in (ROOT / "ringembed").rglob("*.py"):
-        layer = path.relative_to(ROOT).parts[1]
-        if layer in ("__init__.py", "__init__.pyi", "__main__.py"):
+        layer = path.relative_to(ROOT).parts[1].removesuffix(".py")
+        if layer in ("__init__", "__main__"):
             continue
         above = LAYERS[: LAYERS.index(layer)] if layer in LAYERS else LAYERS[:-1]
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):

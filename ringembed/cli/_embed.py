@@ -41,32 +41,30 @@ def embed(
     from ringembed.embedding._calibration import Calibration
     from ringembed.formats._embeddings import write_embedding
     from ringembed.pipeline._checking import check
-    from ringembed.pipeline._choosing import plan
-    from ringembed.pipeline._placing import place
-    from ringembed.pipeline._stopwatch import Stopwatch
+    from ringembed.pipeline._placing import place_copies
 
     _shared.check_output(output, (".json",), source.file, where.files)
     _shared.check_plot(plot, source.file, where.files)
     problem, parameters = source.load(), run.parameters()
     with run.running():
-        location, choice = where.locate(problem.bqm, run.child), None
-        options, placer = location.prepare(run.child, parameters, seed)
+        location, plan = where.locate(problem.bqm, run.child), None
         if chain_strength is None:
-            copies = place(check(problem.bqm, options), None, placer, options.copies)
+            options, placer = location.prepare(run.child, parameters, seed)
+            copies = place_copies(check(problem.bqm, options), placer, options.copies)
         else:
-            choice = plan(problem.bqm, chain_strength, placer, options, Stopwatch())
-            copies = choice.chains
+            plan, options = location.plan(problem.bqm, chain_strength, run.child, parameters, seed)
+            copies = plan.choice.chains
     target = copies[0].grown_to or location.name
     summary = _summary.of_chains(problem, target, copies) | {"seed": seed}
-    click.echo(_summary.as_text(summary | _summary.of_strengths(choice, chain_strength), as_json))
+    click.echo(_summary.as_text(summary | _summary.of_strengths(plan, chain_strength), as_json))
 
     chip = chip_of(run.child)
     if output is not None:
         saved_as = target if chip is None else f"the graph of {target}"
-        if choice is None:
+        if plan is None:
             write_embedding(output, copies, saved_as)
         else:
-            Calibration({**choice.as_calibration(options), "target": saved_as}).save(output)
+            Calibration({**plan.choice.as_calibration(options), "target": saved_as}).save(output)
     if plot is not None:
         from ringembed.cli.picture._figure import draw
         from ringembed.experiments._plotting import save

@@ -36,17 +36,15 @@ def sample(
     output: Path | None,
 ) -> None:
     """Embed and anneal the problem in FILE, or else a built-in example."""
-    from ringembed.chain_strength import _resolve
     from ringembed.core import _checks
     from ringembed.formats._write import write_samples
     from ringembed.pipeline import _running
-    from ringembed.pipeline._choosing import plan
-    from ringembed.pipeline._stopwatch import Stopwatch
+    from ringembed.strengths._spec import DEFAULT, parse
 
     embedded = where.target != NONE
     if chain_strength is not None and not embedded:
         raise click.UsageError("--target none makes no chains, and takes no --chain-strength.")
-    _resolve.check(rule := None if chain_strength is None else _shared.strength(chain_strength))
+    parse(rule := None if chain_strength is None else _shared.strength(chain_strength))
     _shared.check_output(output, (".json", ".csv"), source.file, where.files)
     problem, parameters = source.load(), run.parameters(embedded)
     if isinstance(reads := parameters.get("num_reads"), int):
@@ -54,19 +52,18 @@ def sample(
 
     with run.running():
         if embedded:
-            location, stopwatch = where.locate(problem.bqm, run.child), Stopwatch()
-            rule = location.calibration or _resolve.DEFAULT if rule is None else rule
-            options, placer = location.prepare(run.child, parameters, seed)
-            choice = plan(problem.bqm, rule, placer, options, stopwatch)
-            sampleset, copies = _running.run(choice, options, stopwatch), choice.chains
+            location = where.locate(problem.bqm, run.child)
+            rule = location.calibration or DEFAULT if rule is None else rule
+            plan, options = location.plan(problem.bqm, rule, run.child, parameters, seed)
+            sampleset, copies = _running.run(plan, options), plan.choice.chains
             target = copies[0].grown_to or location.name
         else:
-            choice, copies, target = None, [], NONE
+            plan, copies, target = None, [], NONE
             sampleset = _as_it_is(problem.bqm, run.child, parameters, seed)
         summary = {
             **_summary.of_samples(problem, sampleset),
             **_summary.of_chains(problem, target, copies),
-            **_summary.of_strengths(choice, rule),
+            **_summary.of_strengths(plan, rule),
             "seed": seed,
         }
     click.echo(_summary.as_text(summary, as_json))

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
     from ringembed.embedding._chains import Chains
     from ringembed.formats._problem import ProblemFile
-    from ringembed.pipeline._choosing import Choice
+    from ringembed.pipeline._planning import Plan
 
 _VERSION = 1
 _VALUES_SHOWN = 12
@@ -55,13 +55,13 @@ def of_chains(problem: "ProblemFile", target: str, copies: "Sequence[Chains]") -
     }
 
 
-def of_strengths(choice: "Choice | None", rule: Any) -> dict[str, Any]:
+def of_strengths(plan: "Plan | None", rule: Any) -> dict[str, Any]:
     """Describe the bonds that a `rule` gave."""
-    if choice is None:
+    if plan is None:
         return {"strengths": None, "chain_strength": None}
     named = rule if isinstance(rule, str | float) else "calibration"
-    bonds = [strengths.bonds for strengths in choice.copies]
-    return {"strengths": _spread(bonds), "chain_strength": choice.tuned or named}
+    bonds = [model.strengths.bonds for model in plan.models]
+    return {"strengths": _spread(bonds), "chain_strength": plan.choice.tuned or named}
 
 
 def as_text(summary: dict[str, Any], as_json: bool) -> str:

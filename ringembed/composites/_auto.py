@@ -1,19 +1,23 @@
 """The composite that embeds only when it must."""
 
 import contextlib
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import dimod
 
-from ringembed.chain_strength._resolve import CALIBRATE
 from ringembed.composites._embedding import EmbeddingComposite
-from ringembed.embedding._calibration import is_calibration
 from ringembed.embedding._chains import Chains
-from ringembed.pipeline._checking import Options, check, check_strength
-from ringembed.pipeline._choosing import Choice, choose
-from ringembed.pipeline._stopwatch import Stopwatch
-from ringembed.submission._controls import LISTED, joined, numbers_on_qubits
+from ringembed.pipeline._checking import Options, check
+from ringembed.pipeline._placing import Placement
+from ringembed.pipeline._planning import Plan, plan
+from ringembed.pipeline._running import run
+from ringembed.strengths._spec import Piloted, Spec, Stored, parse
+from ringembed.submission._controls import LISTED
+from ringembed.submission._physical import unchanged
+from ringembed.submission._problem import Problem
+from ringembed.submission._submit import submit
 
 
 class AutoEmbeddingComposite(EmbeddingComposite):
@@ -36,56 +40,57 @@ class AutoEmbeddingComposite(EmbeddingComposite):
 
     def sample(self, bqm: dimod.BQM, **parameters: Any) -> dimod.SampleSet:  # type: ignore[override]
         """Sample a binary quadratic model, with the arguments of ``EmbeddingComposite.sample``."""
-        rule = parameters.get("chain_strength")
         options = self._options(**{k: v for k, v in parameters.items() if k != "chain_strength"})
-        if not self._needs_every_step(rule, options):
-            controlled = options.controls.keys() & LISTED and self.target_structure is not None
-            if (self._child_decides and not controlled) or self._is_subgraph(bqm):
-                with contextlib.suppress(dimod.exceptions.BinaryQuadraticModelStructureError):
-                    return self._sample_as_it_is(bqm, parameters, options)
-        return super().sample(bqm, **parameters)
-
-    def _needs_every_step(self, rule: Any, options: Options) -> bool:
-        """Return whether even a problem that needs no chains cannot go straight to the child."""
-        if options.call.child.takes("chain_strength"):
-            return options.copies != 1 and not options.call.child.takes("copies")
-        calibrated = is_calibration(rule) or (isinstance(rule, str) and rule == CALIBRATE)
-        scaling = options.call.scaling
-        fitted = scaling.limits.integer_biases or scaling.must_shrink
-        return calibrated or fitted or options.copies != 1
-
-    def _plan(
-        self, bqm: dimod.BQM, chain_strength: Any, options: Options, stopwatch: Stopwatch
-    ) -> Choice:
-        takes_all = self._child_decides and self.target_structure is None
-        needs_chains = options.copies != 1 or not (takes_all or self._is_subgraph(bqm))
-        if (
-            needs_chains
-            or is_calibration(chain_strength)
-            or not self._needs_every_step(chain_strength, options)
-        ):
-            return super()._plan(bqm, chain_strength, options, stopwatch)
         problem = check(bqm, options)
-        rule, copies = check_strength(chain_strength, problem), [Chains.in_place(problem.model)]
-        return choose(problem, rule, copies, self._placer(options), options, stopwatch)
+        spec = parse(parameters.get("chain_strength"), problem.model)
+        if not self._needs_every_step(spec, options) and self._may_fit(bqm, options):
+            with contextlib.suppress(dimod.exceptions.BinaryQuadraticModelStructureError):
+                return self._sample_as_it_is(problem, parameters, options)
+        return run(self._plan(problem, spec, options), options)
+
+    def _needs_every_step(self, spec: Spec, options: Options) -> bool:
+        """Return whether even a problem that needs no chains cannot go straight to the child."""
+        child, scaling = options.call.child, options.call.scaling
+        if child.takes("chain_strength"):
+            return not (options.copies.lone or child.takes("copies"))
+        calibrated = isinstance(spec, Stored) or spec is Piloted.CALIBRATE
+        fitted = scaling.limits.integer_biases or scaling.must_shrink
+        return calibrated or fitted or not options.copies.lone
+
+    def _may_fit(self, bqm: dimod.BQM, options: Options) -> bool:
+        """Return whether the child is to be offered `bqm` without an embedding."""
+        # We check these against the machine's qubits and ranges, before the child can answer.
+        checked_here = options.controls.keys() & LISTED or not options.call.scaling.auto_scale
+        if self._child_decides and not (checked_here and self.target_structure is not None):
+            return True
+        return self._is_subgraph(bqm)
+
+    def _plan(self, problem: Problem, spec: Spec, options: Options) -> Plan:
+        takes_all = self._child_decides and self.target_structure is None
+        fits = options.copies.lone and (takes_all or self._is_subgraph(problem.bqm))
+        if fits and not isinstance(spec, Stored) and self._needs_every_step(spec, options):
+            return plan(problem, spec, Placement([Chains.in_place(problem.model)]), options)
+        return super()._plan(problem, spec, options)
 
     def _sample_as_it_is(
-        self, bqm: dimod.BQM, parameters: dict[str, Any], options: Options
+        self, problem: Problem, parameters: dict[str, Any], options: Options
     ) -> dimod.SampleSet:
-        check(bqm, options)
-        child, in_place = options.call.child, {v: (v,) for v in bqm.variables}
+        """Return the child's own answer. It gets every parameter that it knows, even ours."""
+        child = options.call.child
         known = {name: value for name, value in parameters.items() if child.takes(name)}
-        by_variable = [name for name in LISTED if name in known and name in options.controls]
-        numbers = {
-            name: numbers_on_qubits(name, known[name], bqm, in_place) for name in by_variable
+        listed = {
+            name: options.controls[name]
+            for name in LISTED
+            if name in known.keys() & options.controls
         }
-        response = self.child.sample(
-            bqm, **known | joined([numbers], child) | child.seeded(options.seed)
-        )
+        call = replace(options.call, parameters=known | child.seeded(options.seed))
+        (programming,) = submit([unchanged(replace(problem, controls=listed))], call)
+        if isinstance(response := programming.outcome, Exception):
+            raise response
         self.remove_unknown_kwargs(**parameters)
         if not options.return_physical or "return_physical" in known:
             return response
-        return dimod.SampleSet.from_future(response, partial(_with_physical, bqm.copy()))
+        return dimod.SampleSet.from_future(response, partial(_with_physical, problem.bqm.copy()))
 
     def _is_subgraph(self, bqm: dimod.BQM) -> bool:
         if self.target_structure is None:

@@ -8,19 +8,19 @@ import dimod
 import networkx as nx
 
 from ringembed.annealing._sampler import HeatBathSampler
-from ringembed.chain_strength._resolve import CALIBRATE
 from ringembed.composites import _defaults
 from ringembed.embedding._calibration import Calibration
 from ringembed.machines._child import Child
-from ringembed.pipeline._checking import Options
+from ringembed.pipeline._checking import Options, check
 from ringembed.pipeline._chip import Chip
-from ringembed.pipeline._choosing import Choice, plan
 from ringembed.pipeline._multiple import sample_multiple
 from ringembed.pipeline._placers import Placer
-from ringembed.pipeline._placing import placer_for, read_target
+from ringembed.pipeline._placing import place, placer_for, read_target
+from ringembed.pipeline._planning import Plan, plan
 from ringembed.pipeline._running import run
-from ringembed.pipeline._stopwatch import Stopwatch
 from ringembed.search._find import find_embedding
+from ringembed.strengths._spec import Spec, parse
+from ringembed.submission._problem import Problem
 from ringembed.targets._names import Growing, Rings
 
 
@@ -159,11 +159,11 @@ class EmbeddingComposite(dimod.ComposedSampler):
             progress=progress,
             **parameters,
         )
-        stopwatch = Stopwatch()
-        return run(self._plan(bqm, chain_strength, options, stopwatch), options, stopwatch)
+        problem = check(bqm, options)
+        return run(self._plan(problem, parse(chain_strength, problem.model), options), options)
 
     def calibrate(
-        self, bqm: dimod.BQM, chain_strength: Any = CALIBRATE, *args: Any, **parameters: Any
+        self, bqm: dimod.BQM, chain_strength: Any = "calibrate", *args: Any, **parameters: Any
     ) -> Calibration:
         """Return the calibration for a call of :meth:`sample` with these arguments, and no run.
 
@@ -179,8 +179,9 @@ class EmbeddingComposite(dimod.ComposedSampler):
         if len(args) > len(_POSITIONAL) or parameters.keys() & _POSITIONAL[: len(args)]:
             raise TypeError(f"after chain_strength, calibrate takes {_POSITIONAL}, each once")
         options = self._options(**dict(zip(_POSITIONAL, args, strict=False)), **parameters)
-        rule = CALIBRATE if chain_strength is None else chain_strength
-        return self._plan(bqm, rule, options, Stopwatch()).as_calibration(options)
+        problem = check(bqm, options)
+        spec = parse("calibrate" if chain_strength is None else chain_strength, problem.model)
+        return self._plan(problem, spec, options).choice.as_calibration(options)
 
     def sample_multiple(
         self,
@@ -222,10 +223,9 @@ class EmbeddingComposite(dimod.ComposedSampler):
         arguments["embedding_parameters"] = {**self.embedding_parameters, **given}
         return _defaults.options_of(self, arguments, self.scale_aware)
 
-    def _plan(
-        self, bqm: dimod.BQM, chain_strength: Any, options: Options, stopwatch: Stopwatch
-    ) -> Choice:
-        return plan(bqm, chain_strength, self._placer(options), options, stopwatch)
+    def _plan(self, problem: Problem, spec: Spec, options: Options) -> Plan:
+        placement = place(problem, spec, self._placer(options), options)
+        return plan(problem, spec, placement, options)
 
     def _placer(self, options: Options, keep_zeros: bool = False) -> Placer:
         target = self._target_of(options.call.child)

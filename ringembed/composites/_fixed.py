@@ -13,10 +13,11 @@ from ringembed.composites._embedding import EmbeddingComposite
 from ringembed.embedding._chains import Chains
 from ringembed.machines._child import Child
 from ringembed.pipeline._checking import Options, check
-from ringembed.pipeline._choosing import Choice
 from ringembed.pipeline._placers import OnEmbeddings, Placer
 from ringembed.pipeline._placing import given_embedding
-from ringembed.pipeline._stopwatch import Stopwatch
+from ringembed.pipeline._planning import Plan
+from ringembed.strengths._spec import Spec
+from ringembed.submission._problem import Problem
 from ringembed.targets._names import Edge, Structure, parse_target, structure_of
 
 if TYPE_CHECKING:
@@ -75,8 +76,8 @@ class LazyFixedEmbeddingComposite(EmbeddingComposite, dimod.Structured):
 
     def _options(self, **arguments: Any) -> Options:
         options = super()._options(**arguments)
-        if options.copies != 1:
-            raise self._one_embedding(f"copies={options.copies!r}")
+        if not options.copies.lone:
+            raise self._one_embedding(str(options.copies))
         return options
 
     def _one_embedding(self, asked: str) -> ValueError:
@@ -91,16 +92,14 @@ class LazyFixedEmbeddingComposite(EmbeddingComposite, dimod.Structured):
             return searching
         return OnEmbeddings([self.embedding], searching, self._info.get("target"))
 
-    def _plan(
-        self, bqm: dimod.BQM, chain_strength: Any, options: Options, stopwatch: Stopwatch
-    ) -> Choice:
-        choice = super()._plan(bqm, chain_strength, options, stopwatch)
-        (strengths,) = choice.copies
+    def _plan(self, problem: Problem, spec: Spec, options: Options) -> Plan:
+        plan = super()._plan(problem, spec, options)
+        strengths = plan.models[0].strengths
         embedding = (
             self._fix(strengths.chains, options) if self.embedding is None else self.embedding
         )
         embedding.chain_strength = strengths.chain_strength()  # As in Ocean.
-        return choice
+        return plan
 
     def _fix(self, chains: Chains, options: Options) -> "Embedding":
         """Keep `chains`, with all couplers between them, and any target that grew."""

@@ -21,7 +21,7 @@ from ringembed.embedding._documents import (
     edges_in,
     parse,
 )
-from ringembed.embedding._strengths import Strengths
+from ringembed.embedding._strengths import Fitting, Strengths
 
 
 class Calibration(Mapping[str, Any]):
@@ -111,7 +111,7 @@ def calibration_of(
     """Record the strengths of `copies`.
 
     Args:
-        copies: The strengths.
+        copies: The strengths, as they are sent to the child.
         bond_scale: Gives the factor by which a copy's bonds are out of the problem's own units.
         full: The target has room for no more copies.
     """
@@ -170,4 +170,5 @@ def strengths_of(copy: Document, model: Model, chains: Chains) -> Strengths:
         fields=np.array([fields[q] for q in chains.qubits]),
         couplers=along("couplers", chains.couplers),
         ceiling=copy["ceiling"],
+        fitting=Fitting.RANGE,
     )

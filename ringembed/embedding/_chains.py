@@ -44,29 +44,11 @@ class Chains:
     @classmethod
     def from_structure(
         cls, structure: "EmbeddedStructure", model: Model, grown_to: str | None = None
-    ) -> "Chains":
-        """Lay `model` on `structure`. A coupling of zero needs no coupler.
-
-        The chains depend on the model's graph alone, so an embedding keeps those of its last one.
-        """
-        from ringembed.embedding._structure import Embedding
+    ) -> Self:
+        """Lay `model` on `structure`. A coupling of zero needs no coupler."""
+        from ringembed.embedding._structure import Embedding, NoChainError, NoCouplerError  # Slow.
 
         embedding = Embedding.of(structure, model)
-        if embedding.last_used is not None:
-            edges, chains = embedding.last_used
-            same = chains.variables == model.labels and np.array_equal(edges, model.edges)
-            if same and chains.source is embedding and chains.grown_to == grown_to:
-                return chains
-        chains = cls._looked_up(embedding, model, grown_to)
-        # A coupling without a coupler is zero now, but has to be checked in the next model.
-        if np.count_nonzero(np.bincount(chains.carried)) == len(model.quadratic):
-            embedding.last_used = model.edges, chains
-        return chains
-
-    @classmethod
-    def _looked_up(cls, embedding: "Embedding", model: Model, grown_to: str | None) -> Self:
-        from ringembed.embedding._structure import NoChainError, NoCouplerError
-
         index = embedding.index
         try:
             numbers = np.fromiter(map(index.numbers.__getitem__, model.labels), np.int64)
@@ -116,6 +98,11 @@ class Chains:
     def bond_counts(self) -> np.ndarray:
         """The number of bonds in each chain."""
         return np.bincount(self.bond_owners, minlength=len(self.variables))
+
+    @cached_property
+    def are_rings(self) -> bool:
+        """Whether every chain of several qubits has as many bonds, and so is a closed loop."""
+        return bool((self.bond_counts == self.lengths)[self.lengths > 1].all())
 
     @cached_property
     def edges(self) -> np.ndarray:

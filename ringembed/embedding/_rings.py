@@ -8,6 +8,11 @@ from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 
 
+def ring_strengths(lengths: np.ndarray) -> np.ndarray:
+    """Return the paper's strengths for chains of these `lengths`, at J_c = 1."""
+    return -np.log(np.tanh(0.5 / lengths)) / 2
+
+
 def rings(model: Model, uniform: bool, keep_zeros: bool) -> Chains:
     """Lay `model` on rings, with its couplings in the order of the neighbours' indices.
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +10,19 @@ import numpy as np
 from ringembed.core._labels import as_key
 from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
+
+
+class Fitting(Enum):
+    """How far strengths may be changed to suit a child, when their physical model is built."""
+
+    NONE = auto()
+    """They are sent as they are. The user gave them, or they have been fitted already."""
+
+    RANGE = auto()
+    """They follow the child's units and stay within its range. They come from a calibration."""
+
+    FULL = auto()
+    """They also trade the strongest bonds for the problem's precision. We chose them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +39,8 @@ class Strengths:
         couplers: The bias of each coupler, unless each coupling is shared evenly.
         ceiling: On a machine of whole numbers, the strength that the end of its range stands for.
             Without one, no bias is cut off.
+        fitting: What is still to be done for the child. Until then they are in the problem's units.
+        factor: What the bonds have been multiplied by since a formula gave them.
     """
 
     model: Model
@@ -34,18 +50,19 @@ class Strengths:
     fields: np.ndarray | None = None
     couplers: np.ndarray | None = None
     ceiling: float | None = None
-
-    @classmethod
-    def by_chain(cls, model: Model, chains: Chains, strengths: np.ndarray) -> Self:
-        """Give all bonds of a chain the same strength."""
-        return cls(model, chains, strengths[chains.bond_owners], strengths)
+    fitting: Fitting = Fitting.NONE
+    factor: float = 1.0
 
     def scaled(self, factor: float) -> Self:
         """Return these with every bond `factor` times as strong."""
         if factor == 1:
             return self
         stated = None if isinstance(self.stated, dict | None) else factor * self.stated
-        return replace(self, bonds=factor * self.bonds, stated=stated)
+        return replace(self, bonds=factor * self.bonds, stated=stated, factor=factor * self.factor)
+
+    def without_bonds(self) -> Self:
+        """Return these with every bond at zero, which leaves the problem's own biases."""
+        return replace(self, bonds=np.zeros_like(self.bonds), stated=None)
 
     def at_least(self, floors: np.ndarray | float) -> Self:
         """Return these with no bond below its chain's floor."""
@@ -73,20 +90,23 @@ class Strengths:
             entries = self.stated or self.chains.by_bond(self.bonds)
         return {as_key(v): entry for v, entry in entries.items()}
 
-    def embedded(self) -> Model:
+    def embedded(self, gain: float = 1) -> Model:
         """Return the model on the qubits, in which an unbroken state has its logical energy.
 
         Its edges are the bonds and then the couplers. It is in Ising form, unless there are no
-        bonds and it only renames the logical model.
+        bonds and it only renames the logical model. A `gain` multiplies all but the bonds.
         """
         chains = self.chains
         model = self.model.to_spin() if self.bonds.size or self.fields is not None else self.model
         couplers = chains.coupler_biases(model) if self.couplers is None else self.couplers
+        fields = (
+            (model.linear / chains.lengths)[chains.owners] if self.fields is None else self.fields
+        )
         return Model(
             chains.qubits,
-            (model.linear / chains.lengths)[chains.owners] if self.fields is None else self.fields,
+            gain * fields,
             chains.edges,
-            np.concatenate([-self.bonds, couplers]),
-            model.offset + self.bonds.sum(),
+            np.concatenate([-self.bonds, gain * couplers]),
+            gain * model.offset + self.bonds.sum(),
             model.vartype,
         )

@@ -2,10 +2,9 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, NamedTuple, Self
 
 import dimod
-import numpy as np
 from dimod.exceptions import BinaryQuadraticModelStructureError
 from dwave.embedding import EmbeddedStructure, exceptions
 from networkx.utils import UnionFind
@@ -14,36 +13,38 @@ from ringembed.core._model import Model
 from ringembed.embedding._index import Index
 from ringembed.targets._names import Edge
 
-if TYPE_CHECKING:
-    from ringembed.embedding._chains import Chains
-
 _FEW = 20
 """Chains on less than one in so many qubits find their edges sooner than a look at all does."""
 
 
+class Sent(NamedTuple):
+    """What a call made of a `logical` model at a `chain_strength`: the `physical` model."""
+
+    chain_strength: Any
+    logical: Model
+    physical: Model
+
+
 class Embedding(EmbeddedStructure):
-    """An ``EmbeddedStructure`` that survives ``pickle``, and that knows what was sent on it.
+    """An ``EmbeddedStructure`` that survives ``pickle``, and can tell what was sent on it.
 
     Users' pickles name this class and call it with these arguments, so neither may change.
 
     Attributes:
         target_edges: The target's edges between the qubits of the chains.
         index: The same as arrays.
+        sent: For the embedding in a sample set's ``info``, the call that it reports on.
     """
 
     chain_strength: Any = None
-    """The strengths of the last model that was embedded."""
-
-    last_used: "tuple[np.ndarray, Chains] | None" = None
-    """The edges of the last model that was laid on it, and that model's chains."""
-
-    _sent: tuple[Any, Model, Model] | None = None
+    """The strengths of the last model that was embedded, as in Ocean."""
 
     def __init__(
         self,
         target_edges: Iterable[Edge],
         embedding: Mapping[Hashable, Iterable[Hashable]],
         chain_strength: Any = None,
+        sent: tuple[Any, Model, Model] | None = None,
     ) -> None:
         dict.__init__(self, zip(embedding, map(tuple, embedding.values()), strict=True))
         if not all(self.values()):
@@ -53,7 +54,7 @@ class Embedding(EmbeddedStructure):
         self.index = Index.of(self, self.target_edges)
         for v in self.index.disconnected():
             raise exceptions.DisconnectedChainError(v)
-        self.chain_strength = chain_strength
+        self.chain_strength, self.sent = chain_strength, sent and Sent(*sent)
 
     @classmethod
     def of(cls, structure: EmbeddedStructure, model: Model) -> Self:
@@ -77,8 +78,13 @@ class Embedding(EmbeddedStructure):
         return getattr(self._oceans, name)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        arguments = self.target_edges, dict(self), self.chain_strength
-        return type(self), arguments, {"_sent": self._sent}
+        sent = self.sent and tuple(self.sent)
+        return type(self), (self.target_edges, dict(self), self.chain_strength, sent)
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        """Read what earlier releases pickled beside the arguments."""
+        if sent := state.get("_sent"):
+            self.sent = Sent(*sent)
 
     def __copy__(self) -> Self:
         twin = dict.__new__(type(self))
@@ -88,10 +94,10 @@ class Embedding(EmbeddedStructure):
 
     copy = __copy__
 
-    def after_sending(self, chain_strength: Any, logical: Model, physical: Model) -> Self:
-        """Return a copy that embeds `logical` at `chain_strength` as `physical`."""
+    def reporting(self, sent: Sent) -> Self:
+        """Return a copy whose ``embed_bqm`` repeats what was `sent`."""
         twin = self.copy()
-        twin.chain_strength, twin._sent = chain_strength, (chain_strength, logical, physical)
+        twin.chain_strength, twin.sent = sent.chain_strength, sent
         return twin
 
     def embed_bqm(
@@ -122,9 +128,9 @@ class Embedding(EmbeddedStructure):
         return physical
 
     def _as_sent(self, bqm: dimod.BQM, chain_strength: Any) -> dimod.BQM | None:
-        if self._sent is None or not isinstance(chain_strength, dict | int | float | None):
+        if self.sent is None or not isinstance(chain_strength, dict | int | float | None):
             return None
-        strengths, logical, physical = self._sent
+        strengths, logical, physical = self.sent
         if chain_strength != strengths or logical.difference(model := Model.from_bqm(bqm)):
             return None
         sent = physical.to_bqm()

@@ -9,9 +9,8 @@ import dimod
 import networkx as nx
 
 from ringembed.annealing._sampler import HeatBathSampler
-from ringembed.chain_strength._resolve import OCEAN_RULES, OUR_RULES, PILOTED
 from ringembed.core import _checks
-from ringembed.embedding._calibration import Calibration, is_calibration
+from ringembed.embedding._calibration import is_calibration
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._documents import copies_in
 from ringembed.embedding._strengths import Strengths
@@ -19,17 +18,18 @@ from ringembed.experiments._comparison import Comparison
 from ringembed.experiments._entries import Entry, sample_all
 from ringembed.experiments._rows import summarise
 from ringembed.machines._child import Child
-from ringembed.pipeline._checking import Options, check, check_strength
-from ringembed.pipeline._choosing import by_rule, choose, is_piloted
-from ringembed.pipeline._placers import OnRings, Placer, staying
-from ringembed.pipeline._placing import place, placer_without_composite
-from ringembed.pipeline._stopwatch import Stopwatch
+from ringembed.pipeline._checking import Copies, Options, check
+from ringembed.pipeline._choosing import choose
+from ringembed.pipeline._placers import OnRings, Placer
+from ringembed.pipeline._placing import place_copies, placer_without_composite, with_spares
+from ringembed.strengths._rules import strengths_for
+from ringembed.strengths._spec import OCEAN_RULES, OUR_RULES, Piloted, Spec, Stored, parse
+from ringembed.submission._fitting import fit_to_child
 from ringembed.submission._physical import build
 from ringembed.submission._problem import Problem
 from ringembed.submission._submit import checked
-from ringembed.tuning._tune import TUNED_UNIFORM
 
-ALL_RULES = (*OCEAN_RULES, TUNED_UNIFORM, *OUR_RULES, *PILOTED)
+ALL_RULES = (*OCEAN_RULES, "tuned_uniform", *OUR_RULES, "tune", "calibrate")
 
 _DEFAULT_READS = 256
 """Four whole blocks of our annealer, and enough to tell mean energies a few percent apart."""
@@ -105,15 +105,12 @@ def compare(
     own = {"seed": seed, "copies": copies, "embedding_parameters": embedding_parameters}
     options = Options.of(child, parameters | own | {"progress": progress})
     problem = check(bqm, options)
-    named = {
-        name: rule if is_piloted(rule) else check_strength(rule, problem)
-        for name, rule in named.items()
-    }
+    specs = {name: _parse(rule, problem) for name, rule in named.items()}
 
     given = [embedding] if isinstance(embedding, Mapping) else embedding or []
     placer = placer_without_composite(target, given, options)
-    places = place(problem, None, placer, options.copies)
-    entries = list(_entries(problem, named, factors, places, placer, options))
+    places = place_copies(problem, placer, options.copies)
+    entries = list(_entries(problem, specs, factors, places, placer, options))
     outcomes = sample_all(problem, entries, len(places), options, executor)
     unnamed = "ring" if isinstance(placer, OnRings) else "the given graph"
     name = places[0].grown_to or (target if isinstance(target, str) else unnamed)
@@ -135,27 +132,37 @@ def _named(rules: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
     return named
 
 
+def _parse(rule: Any, problem: Problem) -> Spec:
+    yardstick = isinstance(rule, str) and rule == Piloted.TUNED_UNIFORM.value
+    return Piloted.TUNED_UNIFORM if yardstick else parse(rule, problem.model)
+
+
 def _entries(
     problem: Problem,
-    rules: Mapping[str, Any],
+    rules: Mapping[str, Spec],
     factors: Sequence[float],
     places: Sequence[Chains],
     placer: Placer,
     options: Options,
 ) -> Iterator[Entry]:
     """Yield each rule at each of its scales, with its strengths on its share of the `places`."""
-    rows = [(name, x) for name in rules for x in ([1.0] if is_piloted(rules[name]) else factors)]
+    piloted = {name for name, spec in rules.items() if isinstance(spec, Piloted)}
+    rows = [(name, x) for name in rules for x in ([1.0] if name in piloted else factors)]
     # The places are dealt out in turn, as a packer finds its best ones first.
     hands = [range(k % len(places), len(places), len(rows)) for k in range(len(rows))]
     untuned: dict[int, Sequence[Strengths]] = {}
+    scaling = options.call.scaling
     for k, (name, factor) in enumerate(rows):  # First, so that a fault in one costs no pilot.
-        if isinstance(rule := rules[name], Calibration):
-            own = place(problem, rule, placer, min(len(copies_in(rule)), len(places)))
-            stored = by_rule(problem, rule, own, options, factor).copies
-            untuned[k] = [stored[i] for i in hands[k] if i < len(stored)] or stored[:1]
-        elif not is_piloted(rule):
-            copies = [places[i] for i in hands[k]]
-            untuned[k] = by_rule(problem, rule, copies, options, factor).copies
+        if isinstance(spec := rules[name], Piloted):
+            continue
+        if isinstance(spec, Stored):
+            count = Copies(min(len(copies_in(spec.calibration)), len(places)))
+            own = place_copies(problem, placer, count, spec.calibration)
+            stored = strengths_for(spec, problem, own, scaling)
+            chosen = [stored[i] for i in hands[k] if i < len(stored)] or stored[:1]
+        else:
+            chosen = strengths_for(spec, problem, [places[i] for i in hands[k]], scaling)
+        untuned[k] = [fit_to_child(each.scaled(factor), scaling) for each in chosen]
     if options.tune_on_child:
         for strengths in untuned.values():
             checked(build([(problem, each) for each in strengths], options.call), options.call)
@@ -164,5 +171,7 @@ def _entries(
             yield Entry(name, factor, None, untuned[k])
         else:
             copies = [places[i] for i in hands[k]]
-            choice = choose(problem, rules[name], copies, staying(placer), options, Stopwatch())
-            yield Entry(name, factor, choice.tuned, choice.copies)
+            placement = with_spares(problem, rules[name], copies, placer, options)
+            choice = choose(problem, rules[name], placement, options)
+            sent = [fit_to_child(each, scaling) for each in choice.copies]
+            yield Entry(name, factor, choice.tuned, sent)

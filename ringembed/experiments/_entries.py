@@ -19,7 +19,7 @@ from ringembed.pipeline._warnings import warn_of_rounding
 from ringembed.submission._call import Call
 from ringembed.submission._physical import PhysicalModel, build
 from ringembed.submission._problem import Problem
-from ringembed.submission._submit import access_time, checked, side_by_side, submit
+from ringembed.submission._submit import access_time, checked, group_disjoint, submit
 
 _AGAIN = "A comparison saves nothing on the way: run it again, on a new cluster or on none."
 
@@ -72,14 +72,14 @@ def sample_all(
     call = replace(options.call, parameters=parameters)
     copies = [strengths for entry in entries for strengths in entry.copies]
     groups = [[k] for k in range(len(copies))]
-    if options.copies != 1:
-        groups = side_by_side([strengths.chains for strengths in copies])
+    if not options.copies.lone:
+        groups = group_disjoint([strengths.chains for strengths in copies])
     tasks = {}
     for members in groups:
         models = build([(problem, copies[k]) for k in members], call)
         checked(models, call)
         warn_of_rounding(models)
-        tasks[_Task(models, call, problem.unembedding, places, options.copies != 1)] = members
+        tasks[_Task(models, call, problem.unembedding, places, not options.copies.lone)] = members
 
     outcomes: dict[int, Outcome] = {}
     with _progress.bar("comparing", len(tasks), options.progress) as report:

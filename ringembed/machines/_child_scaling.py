@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import dimod
-import numpy as np
 
 from ringembed.core._model import Model
 from ringembed.embedding._strengths import Strengths
@@ -76,9 +75,8 @@ class ChildScaling:
         """Return the factor by which a ``ScaleComposite`` multiplies the problem's own biases."""
         if self.composite is None:
             return 1.0
-        if self.spares_bonds:
-            strengths = replace(strengths, bonds=np.zeros_like(strengths.bonds))
-        return self._through_composite(strengths)[1]
+        seen = strengths.without_bonds() if self.spares_bonds else strengths
+        return self._through_composite(seen)[1]
 
     def bond_scale(self, strengths: Strengths) -> float:
         """Return the factor by which spared bonds keep in step with the scaled problem."""
@@ -90,7 +88,7 @@ class ChildScaling:
             return strengths.embedded().to_spin()
         return Model.from_bqm(self._through_composite(strengths)[0]).to_spin()
 
-    def refusal(self, strengths: Strengths) -> str | None:
+    def range_fault(self, strengths: Strengths) -> str | None:
         """Say which bias the machine would refuse, if nothing is to bring them into range."""
         if self.shrinks or not self.limits.bounded:
             return None
@@ -105,3 +103,9 @@ class ChildScaling:
             return bqm, float(bqm.normalize(**options))
         bqm.scale(**{name: options[name] for name in options if not name.endswith("_range")})
         return bqm, float(options["scalar"])
+
+
+IDEAL = ChildScaling(
+    Limits(), auto_scale=True, must_shrink=False, composite=None, scale_aware=False
+)
+"""The scaling of a child that has no limits, such as our own annealer."""

@@ -1,6 +1,6 @@
 """D-Wave's parameters that steer an anneal: its schedules, its first state and its flux biases."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Self
@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 
 from ringembed.core import _checks
-from ringembed.machines._qpu_rules import UNPAIRED_REVERSE_ANNEAL, as_points, not_a_schedule
 
 SCHEDULE_PARAMETERS = (
     "annealing_time",
@@ -61,26 +60,23 @@ class AnnealSchedule:
         reinitialize_state: Any = True,
     ) -> Self:
         """Check the parameters of an anneal of the qubits `labels`."""
-        points = None if anneal_schedule is None else anneal_points(anneal_schedule)
+        for fault in schedule_faults(
+            annealing_time, anneal_schedule, h_gain_schedule, initial_state is not None
+        ):
+            raise ValueError(fault)
+        points, gain_points = as_points(anneal_schedule), as_points(h_gain_schedule)
         time = None if points is None else float(points[-1, 0])
-        if annealing_time is not None:
-            if points is not None:
-                raise ValueError("give annealing_time or anneal_schedule, not both")
-            if not (time := _checks.non_negative("annealing_time", annealing_time)):
-                raise ValueError("annealing_time must be above zero")
+        if annealing_time is not None and not (
+            time := _checks.non_negative("annealing_time", annealing_time)
+        ):
+            raise ValueError("annealing_time must be above zero")
         if num_sweeps is None and time is not None:
             num_sweeps = max(1, round(min(time / _DEFAULT_TIME * default_sweeps, 2.0**62)))
         if num_sweeps is not None:
             num_sweeps = _checks.integer("num_sweeps", num_sweeps)
             _checks.within_limit(num_sweeps, _checks.MAX_BETAS, "sweeps")
 
-        gain_points = as_points(h_gain_schedule)
-        if gain_points is None and h_gain_schedule is not None:
-            raise ValueError(not_a_schedule("h_gain_schedule", "gain", h_gain_schedule))
-
-        reverse = points is not None and bool(points[0, 1] == 1)
-        if reverse != (initial_state is not None):
-            raise ValueError(UNPAIRED_REVERSE_ANNEAL)
+        reverse = is_reverse(anneal_schedule)
         spins = _spins(initial_state, labels) if reverse else None
         chained = reverse and not reinitialize_state
         return cls(num_sweeps, default_sweeps, time, points, gain_points, spins, chained)
@@ -111,16 +107,51 @@ class AnnealSchedule:
         }
 
 
-def anneal_points(schedule: Any) -> np.ndarray:
-    """Return an ``anneal_schedule`` as rows of (time, s), if it is one that can be simulated."""
-    if (points := as_points(schedule)) is not None:
-        s = points[:, 1]
-        if s[0] in (0, 1) and s[-1] == 1 and s.min() >= 0 and s.max() <= 1:
-            return points
-    raise ValueError(
-        "anneal_schedule must be pairs (time, s), in which time rises from 0, and s starts at "
-        f"0 or 1, stays between them and ends at 1; not {schedule!r}"
-    )
+def as_points(schedule: Any) -> np.ndarray | None:
+    """Return a schedule as rows of (time, value), or None unless its times rise from zero."""
+    try:
+        points = np.array(schedule, dtype=np.float64)
+    except (TypeError, ValueError):
+        return None
+    if points.ndim != 2 or points.shape[1] != 2 or len(points) < 2 or not np.isfinite(points).all():
+        return None
+    return points if points[0, 0] == 0 and (np.diff(points[:, 0]) > 0).all() else None
+
+
+def is_reverse(anneal_schedule: Any) -> bool:
+    """Return whether there is a schedule, and it starts from a classical state at s = 1."""
+    return (points := as_points(anneal_schedule)) is not None and bool(points[0, 1] == 1)
+
+
+def schedule_faults(
+    annealing_time: Any = None,
+    anneal_schedule: Any = None,
+    h_gain_schedule: Any = None,
+    has_initial_state: bool | None = None,
+) -> Iterator[str]:
+    """Yield what makes an anneal meaningless on any machine, real or simulated.
+
+    A parameter of None was not given. If `has_initial_state` is None, that is not yet known.
+    """
+    if anneal_schedule is not None:
+        s = np.empty(0) if (points := as_points(anneal_schedule)) is None else points[:, 1]
+        if not (len(s) and s[0] in (0, 1) and s[-1] == 1 and s.min() >= 0 and s.max() <= 1):
+            yield (
+                "anneal_schedule must be pairs (time, s), in which time rises from 0, and s starts "
+                f"at 0 or 1, stays between them and ends at 1; not {anneal_schedule!r}"
+            )
+        if annealing_time is not None:
+            yield "give annealing_time or anneal_schedule, not both"
+    if h_gain_schedule is not None and as_points(h_gain_schedule) is None:
+        yield (
+            "h_gain_schedule must be two or more pairs (time, gain) in which time rises from 0, "
+            f"not {h_gain_schedule!r}"
+        )
+    if has_initial_state is not None and has_initial_state != is_reverse(anneal_schedule):
+        yield (
+            "a reverse anneal needs both an initial_state and an anneal_schedule that starts at "
+            "s = 1"
+        )
 
 
 def flux_fields(flux_biases: Any, labels: Sequence[Hashable]) -> np.ndarray:

@@ -19,6 +19,9 @@ from typing import Any
 
 import numpy as np
 
+from ringembed.machines._controls import as_points, is_reverse, schedule_faults
+from ringembed.machines._limits import Limits
+
 CALL_LIMITS = (
     "num_reads_range",
     "problem_run_duration_range",
@@ -33,20 +36,32 @@ CALL_LIMITS = (
 )
 """The properties that limit a call's parameters."""
 
-UNPAIRED_REVERSE_ANNEAL = (
-    "a reverse anneal needs both an initial_state and an anneal_schedule that starts at s = 1"
-)
-
 _MAX_LABEL_LENGTH = 1024
 """The characters in a problem's label, as D-Wave documents it."""
 
 _SLOPE_DIGITS = 10
 """A slope is rounded to these digits before it is compared with its limit, as Ocean does."""
 
+_NO_OVERHEADS = {
+    "version": "1.0.0",
+    "typical_programming_time": 0,
+    "qpu_delay_time_per_sample": 0,
+    "reverse_annealing_with_reinit_prog_time_delta": 0,
+    "reverse_annealing_without_reinit_prog_time_delta": 0,
+    "reverse_annealing_with_reinit_delay_time_delta": 0,
+    "reverse_annealing_without_reinit_delay_time_delta": 0,
+    "readout_time_model": "pwl_linear",
+    "readout_time_model_parameters": [0, 0],
+    "decorrelation_max_nominal_anneal_time": 1,
+    "decorrelation_time_range": [0, 0],
+}
+"""Timing data in which nothing takes any time. A solver's limit on duration counts only the last
+four of these, which :func:`_duration_faults` takes from the solver where it states them."""
+
 _Values = Mapping[str, Any]
 
 
-def refusal(properties: _Values, num_qubits: int, parameters: _Values) -> str | None:
+def broken_rule(properties: _Values, num_qubits: int, parameters: _Values) -> str | None:
     """Say why a solver would refuse a call, or return None if it would not.
 
     Only limits that `properties` state are checked, and a value of None counts as absent. The
@@ -94,25 +109,6 @@ def narrowed_ranges(properties: _Values, parameters: _Values) -> dict[str, list[
     return {} if narrowed == [low, high] else {"h_range": narrowed}
 
 
-def as_points(schedule: Any) -> np.ndarray | None:
-    """Return a schedule as rows of (time, value), or None unless its times rise from zero."""
-    try:
-        points = np.array(schedule, dtype=np.float64)
-    except (TypeError, ValueError):
-        return None
-    if points.ndim != 2 or points.shape[1] != 2 or len(points) < 2 or not np.isfinite(points).all():
-        return None
-    return points if points[0, 0] == 0 and (np.diff(points[:, 0]) > 0).all() else None
-
-
-def not_a_schedule(name: str, value_name: str, schedule: Any) -> str:
-    """Say what is wrong with the parameter `name`, of which :func:`as_points` made nothing."""
-    return (
-        f"{name} must be two or more pairs (time, {value_name}) in which time rises from 0, "
-        f"not {schedule!r}"
-    )
-
-
 def _without_none(values: _Values) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
@@ -130,7 +126,8 @@ def _faults(stated: _Values, num_qubits: int, given: _Values) -> Iterator[str]:
         yield from _format_faults(stated, given)
     if "anneal_schedule" in given:
         yield from _anneal_schedule_faults(stated, given["anneal_schedule"], time_range)
-    if "h_gain_schedule" in given:
+    limits_gain = "h_gain_schedule_range" in stated or "max_h_gain_schedule_points" in stated
+    if "h_gain_schedule" in given and limits_gain:
         yield from _h_gain_faults(stated, given)
     if "anneal_offsets" in given and "anneal_offset_ranges" in stated:
         yield from _offset_faults(stated["anneal_offset_ranges"], given["anneal_offsets"])
@@ -150,22 +147,20 @@ def _outside(name: str, value: Any, limit: str, stated: _Values) -> Iterator[str
 
 
 def _combination_faults(given: _Values) -> Iterator[str]:
-    if "annealing_time" in given and "anneal_schedule" in given:
-        yield "give annealing_time or anneal_schedule, not both"
-    points = as_points(given.get("anneal_schedule"))
-    if points is None and "anneal_schedule" in given:
-        yield not_a_schedule("anneal_schedule", "s", given["anneal_schedule"])
     if given.get("fast_anneal"):
         for name in "h_gain_schedule", "initial_state":
             if name in given:
                 yield f"{name} cannot be used with fast_anneal=True"
-        if points is not None and len(points) > 2:
+        if (points := as_points(given.get("anneal_schedule"))) is not None and len(points) > 2:
             yield f"anneal_schedule has {len(points)} points, but fast_anneal=True allows only 2"
     # Ocean's reverse composites take these plurals, and hand a QPU one of each at a time.
-    if given.keys().isdisjoint(["initial_states", "anneal_schedules"]):
-        reverse = points is not None and points[0, 1] == 1
-        if reverse != ("initial_state" in given):
-            yield UNPAIRED_REVERSE_ANNEAL
+    batched = "initial_states" in given or "anneal_schedules" in given
+    yield from schedule_faults(
+        given.get("annealing_time"),
+        given.get("anneal_schedule"),
+        given.get("h_gain_schedule"),
+        has_initial_state=None if batched else "initial_state" in given,
+    )
 
 
 def _format_faults(stated: _Values, given: _Values) -> Iterator[str]:
@@ -199,7 +194,7 @@ def _anneal_schedule_faults(stated: _Values, schedule: Any, time_range: str) -> 
     if (points := as_points(schedule)) is None:
         return
     times, s = points.T
-    reverse = bool(s[0] == 1)
+    reverse = is_reverse(points)
     most = stated.get("max_anneal_schedule_points", math.inf)
     if len(points) > most + reverse:
         yield (
@@ -208,11 +203,6 @@ def _anneal_schedule_faults(stated: _Values, schedule: Any, time_range: str) -> 
         )
     if time_range not in stated:
         return
-    if s[0] not in (0, 1) or s[-1] != 1 or s.min() < 0 or s.max() > 1:
-        yield (
-            "in anneal_schedule, s must start at 0 or 1, stay between them and end at 1, "
-            f"not run {s.tolist()}"
-        )
     if not reverse and (np.diff(s) < 0).any():
         yield f"in a forward anneal_schedule s must never fall, but it runs {s.tolist()}"
     shortest, longest = stated[time_range]
@@ -227,10 +217,8 @@ def _anneal_schedule_faults(stated: _Values, schedule: Any, time_range: str) -> 
 
 
 def _h_gain_faults(stated: _Values, given: _Values) -> Iterator[str]:
-    if "h_gain_schedule_range" not in stated and "max_h_gain_schedule_points" not in stated:
-        return
     if (points := as_points(given["h_gain_schedule"])) is None:
-        yield not_a_schedule("h_gain_schedule", "gain", given["h_gain_schedule"])
+        yield from schedule_faults(h_gain_schedule=given["h_gain_schedule"])
         return
     if len(points) > (most := stated.get("max_h_gain_schedule_points", math.inf)):
         yield f"h_gain_schedule has {len(points)} points, but max_h_gain_schedule_points is {most}"
@@ -255,16 +243,21 @@ def _offset_faults(ranges: Any, offsets: Any) -> Iterator[str]:
 
 
 def _duration_faults(stated: _Values, num_qubits: int, given: _Values) -> Iterator[str]:
-    """Check D-Wave's formula: reads x (anneal + readout + wait) + the wait after programming."""
-    timing = stated.get("problem_timing_data", {})
-    anneal, wait = _anneal_time(stated, given), _time("readout_thermalization", stated, given)
-    if given.get("reduce_intersample_correlation") and "decorrelation_time_range" in timing:
-        least, most = timing["decorrelation_time_range"]
-        share = anneal / timing["decorrelation_max_nominal_anneal_time"]
-        wait = max(wait, least + share * (most - least))
-    reads, each = given.get("num_reads", 1), anneal + _readout_time(timing, num_qubits) + wait
-    if not isinstance(reads, Integral):
+    """Check D-Wave's formula: reads x (anneal + readout + wait) + the wait after programming.
+
+    That is Ocean's estimate of the access time, without the solver's own overheads.
+    """
+    if not isinstance(reads := given.get("num_reads", 1), Integral):
         return
+    known, counted = stated.get("problem_timing_data", {}), ["decorrelation"]
+    if known.get("readout_time_model") in ("pwl_log_log", "pwl_linear"):
+        counted.append("readout_time_model")
+    timing = _NO_OVERHEADS | {k: v for k, v in known.items() if k.startswith(tuple(counted))}
+    timing["default_annealing_time"] = anneal = _anneal_time(stated, given)
+    timing["default_readout_thermalization"] = _time("readout_thermalization", stated, given)
+    timing["default_programming_thermalization"] = 0
+    one_read = {"reduce_intersample_correlation": given.get("reduce_intersample_correlation")}
+    each = Limits(problem_timing_data=timing).access_time(num_qubits, one_read) or 0
     duration = int(reads) * each + _time("programming_thermalization", stated, given)
     if duration > (longest := stated["problem_run_duration_range"][1]):
         yield (
@@ -287,14 +280,3 @@ def _time(name: str, stated: _Values, given: _Values) -> float:
 def _anneal_time(stated: _Values, given: _Values) -> float:
     points = as_points(given.get("anneal_schedule"))
     return _time("annealing_time", stated, given) if points is None else float(points[-1, 0])
-
-
-def _readout_time(timing: _Values, num_qubits: int) -> float:
-    """Return the microseconds of one readout, or zero if `timing` has no known model of it."""
-    model, curve = timing.get("readout_time_model"), timing.get("readout_time_model_parameters", ())
-    if model not in ("pwl_log_log", "pwl_linear") or not len(curve) or len(curve) % 2:
-        return 0.0
-    qubits, times = np.reshape(curve, (2, -1))
-    if model == "pwl_linear":
-        return float(np.interp(num_qubits, qubits, times))
-    return float(10 ** np.interp(math.log10(max(num_qubits, 1)), qubits, times))

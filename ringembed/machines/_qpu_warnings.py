@@ -8,7 +8,7 @@ from typing import Any
 
 from ringembed.core._model import Model
 from ringembed.machines._limits import Limits
-from ringembed.machines._qpu_rules import auto_scales, is_qpu_like, narrowed_ranges, refusal
+from ringembed.machines._qpu_rules import auto_scales, broken_rule, is_qpu_like, narrowed_ranges
 from ringembed.machines._scaling import violation
 
 _LIBRARIES = ("ringembed", "dimod", "dwave")
@@ -24,7 +24,7 @@ def objections(
 ) -> Iterator[str]:
     """Yield the reasons for which a QPU would refuse `ising` with the parameters `call`."""
     longest = properties.get("problem_run_duration_range", (0, float("inf")))[1]
-    if reason := refusal(properties, len(ising), call):
+    if reason := broken_rule(properties, len(ising), call):
         yield reason
     elif access_time is not None and access_time > longest:
         # D-Wave's formula leaves out some delays, but its advice is to keep the whole time within.

@@ -12,7 +12,7 @@ from dimod.exceptions import BinaryQuadraticModelStructureError
 from ringembed.core import _checks
 from ringembed.core._model import Model
 from ringembed.machines._child import Child
-from ringembed.machines._controls import anneal_points
+from ringembed.machines._controls import schedule_faults
 from ringembed.machines._limits import (
     DISTURBANCES,
     NAMES,
@@ -176,7 +176,10 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
             from dwave.system import DWaveSampler  # Slow to load.
 
             DWaveSampler.validate_anneal_schedule(self, anneal_schedule)
-        anneal_points(anneal_schedule)
+        if anneal_schedule is None:
+            raise ValueError("anneal_schedule must be pairs (time, s), not None")
+        for fault in schedule_faults(anneal_schedule=anneal_schedule):
+            raise ValueError(fault)
 
     def to_networkx_graph(self) -> nx.Graph:
         """Return the working graph, with the attributes by which Ocean's tools know its family."""

@@ -2,14 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import dimod
 
-from ringembed.chain_strength import _resolve
 from ringembed.core import _checks
 from ringembed.core._model import Model
-from ringembed.embedding._calibration import Calibration, check_problem, is_calibration
 from ringembed.embedding._unembedding import Unembedding
 from ringembed.machines._child import Child
 from ringembed.machines._child_scaling import ChildScaling
@@ -18,10 +16,37 @@ from ringembed.submission._call import Call
 from ringembed.submission._controls import is_by_variable
 from ringembed.submission._problem import Problem
 
-Copies = int | Literal["max"]
-
 _ROUND_OFF = 1e-9
 """What a change of vartype may leave of a zero field, as a share of the largest coupling."""
+
+
+@dataclass(frozen=True)
+class Copies:
+    """How many copies of a problem a call asks for: a `count`, or None for all that fit."""
+
+    count: int | None = 1
+
+    @classmethod
+    def parse(cls, copies: Any) -> Self:
+        """Read the argument ``copies``."""
+        if not isinstance(copies, str | bool):
+            return cls(_checks.integer("copies", copies))
+        if copies != "max":
+            raise ValueError(f"copies must be a whole number or 'max', not {copies!r}")
+        return cls(None)
+
+    @property
+    def lone(self) -> bool:
+        """Whether this is a plain call, whose rows and ``info`` say nothing of copies."""
+        return self.count == 1
+
+    @property
+    def fill(self) -> bool:
+        """Whether the copies fill the target."""
+        return self.count is None
+
+    def __str__(self) -> str:
+        return f"copies={self.count or 'max'!r}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +92,7 @@ class Options:
             "return_physical": rest.pop("return_physical", False),
             "saves_warnings": _warnings.saves(default_warnings if action is None else action),
             "seed": _checks.seed(rest.pop("seed", None)),
-            "copies": _copies(rest.pop("copies", 1)),
+            "copies": Copies.parse(rest.pop("copies", 1)),
             "tune_budget": None if budget is None else _checks.non_negative("tune_budget", budget),
             "tune_on_child": rest.pop("tune_on_child", False),
             "progress": rest.pop("progress", False),
@@ -90,25 +115,6 @@ def check(bqm: dimod.BQM, options: Options, **controls: Any) -> Problem:
     if call.parameters.get("fast_anneal") and call.child.transparent:
         _check_no_fields(model.to_spin())
     return Problem(bqm, model, controls, unembedding)
-
-
-def check_strength(chain_strength: Any, problem: Problem) -> Any:
-    """Return a ``chain_strength`` that suits `problem`. A stored calibration becomes one again."""
-    if not is_calibration(chain_strength):
-        _resolve.check(chain_strength)
-        return chain_strength
-    if not isinstance(chain_strength, Calibration):
-        chain_strength = Calibration(chain_strength)
-    check_problem(chain_strength, problem.model)
-    return chain_strength
-
-
-def _copies(copies: Any) -> Copies:
-    if not isinstance(copies, str | bool):
-        return _checks.integer("copies", copies)
-    if copies != "max":
-        raise ValueError(f"copies must be a whole number or 'max', not {copies!r}")
-    return "max"
 
 
 def _check_no_fields(ising: Model) -> None:

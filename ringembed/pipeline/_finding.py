@@ -1,6 +1,7 @@
 """Ask an embedding function for chains on a target, and explain a failure."""
 
 import inspect
+import math
 import time
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,9 +11,11 @@ import networkx as nx
 import numpy as np
 
 from ringembed.pipeline._chip import Chip
-from ringembed.search._find import CONSTRAINTS, LONGEST_TIMEOUT, find_embedding
+from ringembed.pipeline._constraints import is_constrained, keeps_within, narrowed_to
+from ringembed.search import _packing
+from ringembed.search._find import LONGEST_TIMEOUT, find_embedding
 from ringembed.search._obstacles import obstacle
-from ringembed.search._packing import find_embeddings, pack
+from ringembed.search._packing import find_embeddings
 from ringembed.targets._names import Edge, Growing
 
 if TYPE_CHECKING:
@@ -22,20 +25,44 @@ _PACKING_SEED = 0
 """Packings do not follow a call's seed, so that one can serve all later calls on the same graph
 and a seed still gives the same samples whatever came before."""
 
+_ATTEMPTS = 5
+"""minorminer now and then leaves ``restrict_chains`` with a chain. It gets so many seeds."""
+
 
 @dataclass(frozen=True)
 class Finder:
-    """An embedding function with its keyword arguments, and the seed and progress of the call."""
+    """An embedding function with its keyword arguments, and the seed and progress of the call.
+
+    Attributes:
+        spent: The seconds of the ``timeout`` among the `parameters` that earlier searches used.
+    """
 
     function: Callable[..., Mapping[Hashable, Any]]
     parameters: Mapping[str, Any]
     seed: int | None
     progress: bool
+    spent: float = 0.0
 
-    @classmethod
-    def default(cls, timeout: float | None, progress: bool) -> Self:
-        """Return our own search."""
-        return cls(find_embedding, {} if timeout is None else {"timeout": timeout}, None, progress)
+    @property
+    def seconds_left(self) -> float:
+        """What remains of the ``timeout``, which is infinite if none was given."""
+        timeout = self.parameters.get("timeout")
+        return math.inf if timeout is None else max(timeout - self.spent, 0)
+
+    def after(self, seconds: float) -> Self:
+        """Return this finder with so many more `seconds` spent."""
+        return replace(self, spent=self.spent + seconds)
+
+    def reseeded(self, seed: int) -> Self:
+        """Return this finder with another `seed`, wherever it has one."""
+        own = {} if self.parameters.get("random_seed") is None else {"random_seed": seed}
+        parameters = {**self.parameters, **own}
+        return replace(self, parameters=parameters, seed=None if self.seed is None else seed)
+
+    def unconstrained(self) -> Self:
+        """Return our own search, with nothing of this one's but its time."""
+        timeout = {name: value for name, value in self.parameters.items() if name == "timeout"}
+        return replace(self, function=find_embedding, parameters=timeout, seed=None)
 
     def one(self, edges: list[Edge], chip: Chip) -> "Embedding":
         """Embed `edges` in `chip`."""
@@ -63,12 +90,12 @@ class Finder:
 
         return chip.remembered((tuple(edges), most, frozenset(taken), self._key), search)
 
-    def side_by_side(self, sources: Sequence[list[Edge]], chip: Chip) -> list["Embedding | None"]:
+    def pack(self, sources: Sequence[list[Edge]], chip: Chip) -> list["Embedding | None"]:
         """Return disjoint embeddings of as many `sources` as fit, and None for each of the rest."""
 
         def search() -> list["Embedding | None"]:
             if self.is_ours:
-                found = pack(sources, chip.graph, **self._for_packing)
+                found = _packing.pack(sources, chip.graph, **self._for_packing)
             else:
                 found = self._in_turn(sources, chip.graph)
             return [None if chains is None else _checked(chains, chip) for chains in found]
@@ -82,32 +109,34 @@ class Finder:
         # For our own search, more room is a quicker cure than more tries.
         ours = self.function is find_embedding
         parameters = {"tries": 0, **self.parameters} if ours else dict(self.parameters)
-        timeout, started = parameters.get("timeout"), time.monotonic()
-        source = _source_graph(edges)
+        source, started = _source_graph(edges), time.monotonic()
+        finder = self
         for topology in target.sizes(len(source), source.number_of_edges()):
             graph = topology.graph()
-            found = self._call(edges, graph if ours else list(graph.edges), parameters)
+            found = finder._call(edges, graph if ours else list(graph.edges), parameters)
             if found or not edges:
                 return checked_embedding(found, graph, graph.edges), str(topology)
-            if timeout is not None:
-                parameters["timeout"] = timeout - (time.monotonic() - started)
-                if parameters["timeout"] <= 0:
-                    break
+            if not (finder := self.after(time.monotonic() - started)).seconds_left:
+                break
         raise not_found(edges, graph, f"{target.family!r}, grown to {topology}")
 
     @property
     def is_ours(self) -> bool:
         """Whether this is our own search, unconstrained, for which our packer may stand in."""
-        constrained = any(self.parameters.get(name) for name in CONSTRAINTS)
-        return self.function is find_embedding and not constrained
+        return self.function is find_embedding and not is_constrained(self.parameters)
 
     @property
     def _for_packing(self) -> dict[str, Any]:
         seed = self.parameters.get("random_seed")
         given = {"random_seed": _PACKING_SEED if seed is None else seed, "progress": self.progress}
-        if "timeout" in self.parameters:
-            given["timeout"] = self.parameters["timeout"]
-        return given
+        return given | self._timeout
+
+    @property
+    def _timeout(self) -> dict[str, float]:
+        """The ``timeout`` for the next search, if the user gave one."""
+        if (timeout := self.parameters.get("timeout")) is None:
+            return {}
+        return {"timeout": min(self.seconds_left if self.spent else timeout, LONGEST_TIMEOUT)}
 
     @property
     def _key(self) -> Hashable:
@@ -115,15 +144,12 @@ class Finder:
 
     def _in_turn(self, sources: Sequence[list[Edge]], target: nx.Graph) -> list[Any]:
         """Call the function for each source, on the qubits that the earlier ones have left."""
-        finder, free, found = replace(self, seed=_PACKING_SEED), target.copy(), []
-        parameters, started, failed = dict(self.parameters), time.monotonic(), None
+        free, found, started, failed = target.copy(), [], time.monotonic(), None
         for edges in sources:
-            if self.parameters.get("timeout") is not None:
-                parameters["timeout"] = self.parameters["timeout"] - (time.monotonic() - started)
-            hopeless = edges is failed or (parameters.get("timeout") or 1) < 0 or not free.edges
+            finder = replace(self, seed=_PACKING_SEED).after(time.monotonic() - started)
             chains: Any = {}
-            if edges and not hopeless:
-                chains = finder._call(edges, list(free.edges), parameters)
+            if edges and edges is not failed and finder.seconds_left and free.edges:
+                chains = finder._on_free_qubits(edges, free)
             qubits = [q for chain in chains.values() for q in chain]
             if (edges and not chains) or not all(q in free for q in qubits):
                 chains, qubits, failed = None, [], edges
@@ -131,10 +157,26 @@ class Finder:
             free.remove_nodes_from(qubits)
         return found
 
+    def _on_free_qubits(self, edges: list[Edge], free: nx.Graph) -> Any:
+        """Return chains in `free` that meet any constraints, or else an empty mapping."""
+        if not is_constrained(self.parameters):
+            return self._call(edges, list(free.edges), self.parameters)
+        # minorminer refuses constraints that name a qubit outside the one component it searches.
+        for part in sorted(nx.connected_components(free), key=len, reverse=True):
+            parameters = narrowed_to(self.parameters, _source_graph(edges), part)
+            if parameters is None or len(part) == 1:
+                continue
+            started, narrowed = time.monotonic(), replace(self, parameters=parameters)
+            for attempt in range(_ATTEMPTS):
+                finder = narrowed.reseeded(attempt) if attempt else narrowed
+                finder = finder.after(time.monotonic() - started)
+                chains = finder._call(edges, list(free.edges(part)), finder.parameters)
+                if keeps_within(parameters, chains):
+                    return chains
+        return {}
+
     def _call(self, edges: list[Edge], target: Any, given: Mapping[str, Any]) -> Any:
-        parameters = dict(given)
-        if parameters.get("timeout") is not None:
-            parameters["timeout"] = min(parameters["timeout"], LONGEST_TIMEOUT)
+        parameters = {**given, **self._timeout}
         if self.seed is not None and _takes_random_seed(self.function):
             parameters.setdefault("random_seed", self.seed)
         if self.progress and self.function is find_embedding:

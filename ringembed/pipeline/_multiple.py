@@ -2,20 +2,23 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from time import perf_counter
 from typing import Any
 
 import dimod
 import numpy as np
 
-from ringembed.embedding._calibration import Calibration
-from ringembed.pipeline._checking import Options, check, check_strength
-from ringembed.pipeline._choosing import check_run, choose, is_piloted, usual_budget
-from ringembed.pipeline._placers import Placer, staying
-from ringembed.pipeline._placing import place
+from ringembed.pipeline._budget import usual_budget
+from ringembed.pipeline._checking import Copies, Options, check
+from ringembed.pipeline._choosing import choose
+from ringembed.pipeline._placers import Placer
+from ringembed.pipeline._placing import place_copies, with_spares
+from ringembed.pipeline._planning import plan_together
 from ringembed.pipeline._running import run_multiple
-from ringembed.pipeline._stopwatch import Stopwatch
+from ringembed.strengths._spec import Piloted, Stored, parse
 from ringembed.submission._controls import LISTED
 from ringembed.submission._problem import Problem
+from ringembed.submission._submit import check_placed
 
 
 def sample_multiple(
@@ -29,28 +32,31 @@ def sample_multiple(
     """Do as ``EmbeddingComposite.sample_multiple`` says. `chain_strength` is one for all."""
     if isinstance(bqms, dimod.BQM):
         raise TypeError("bqms must be a list of models; for one model, use sample")
-    if options.copies != 1:
+    if not options.copies.lone:
         raise ValueError("sample_multiple takes no copies; list a problem as often as it is wanted")
     problems = _problems(list(bqms), initial_states, options)
     given = _each("chain_strengths", chain_strengths, len(problems), chain_strength)
-    rules = list(map(check_strength, given, problems))
+    specs = [parse(each, problem.model) for each, problem in zip(given, problems, strict=True)]
 
-    stopwatch = Stopwatch()
-    with stopwatch.timing("search"):
-        stored = [k for k, rule in enumerate(rules) if isinstance(rule, Calibration)]
-        placed = {k: place(problems[k], rules[k], placer.for_problem(k), 1)[0] for k in stored}
-        placed |= placer.side_by_side({k: p for k, p in enumerate(problems) if k not in placed})
-
-    if piloted := sum(map(is_piloted, rules)):
-        check_run([(problems[k], chains) for k, chains in placed.items()], options)
-    if piloted and options.tune_on_child:  # Each pilot pays for a whole programming.
-        options = replace(options, tune_budget=usual_budget(options) / piloted)
-    # Problems without pilots come first, so that a fault in their strengths costs nothing.
-    choices = {
-        k: choose(problems[k], rules[k], [placed[k]], staying(placer), options, stopwatch)
-        for k in sorted(placed, key=lambda k: is_piloted(rules[k]))
+    started = perf_counter()
+    placed = {
+        k: place_copies(problems[k], placer.for_problem(k), Copies(1), spec.calibration)[0]
+        for k, spec in enumerate(specs)
+        if isinstance(spec, Stored)
     }
-    samplesets, info = run_multiple([choices[k] for k in placed], options, stopwatch)
+    placed |= placer.one_of_each({k: p for k, p in enumerate(problems) if k not in placed})
+    seconds = perf_counter() - started
+
+    if piloted := {k for k, spec in enumerate(specs) if isinstance(spec, Piloted)}:
+        check_placed([(problems[k], chains) for k, chains in placed.items()], options.call)
+    if piloted and options.tune_on_child:  # Each pilot pays for a whole programming.
+        options = replace(options, tune_budget=usual_budget(options) / len(piloted))
+    choices = {}
+    # Problems without pilots come first, so that a fault in their strengths costs nothing.
+    for k in sorted(placed, key=piloted.__contains__):
+        placement = with_spares(problems[k], specs[k], [placed[k]], placer, options, seconds)
+        choices[k] = choose(problems[k], specs[k], placement, options)
+    samplesets, info = run_multiple(plan_together([choices[k] for k in placed], options), options)
     by_number = dict(zip(placed, samplesets, strict=True))
     return [by_number[k] for k in range(len(problems))], info
 

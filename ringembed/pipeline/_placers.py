@@ -1,10 +1,10 @@
 """Where a problem's copies lie, for each kind of target."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import networkx as nx
 import numpy as np
@@ -16,6 +16,7 @@ from ringembed.embedding._chains import Chains
 from ringembed.embedding._documents import copies_in, edges_in
 from ringembed.embedding._rings import rings
 from ringembed.pipeline._chip import Chip
+from ringembed.pipeline._constraints import check_room, check_variables, for_union
 from ringembed.pipeline._finding import Finder, not_found
 from ringembed.submission._problem import Problem
 from ringembed.targets._names import Edge, Growing, parse_target
@@ -36,7 +37,7 @@ class Placer(ABC):
         """Place further copies `beside` some that there are: all that fit, or at `most` so many."""
 
     @abstractmethod
-    def side_by_side(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
+    def one_of_each(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
         """Place each problem once. Return them by number, one programming after another."""
 
     def for_problem(self, number: int) -> "Placer":
@@ -47,9 +48,13 @@ class Placer(ABC):
         """Refuse a calibration that the target cannot hold. Return the size of one that grew."""
         return None
 
-    def alternatives(self, problem: Problem, first: Chains) -> Iterator[Chains]:
-        """Yield other places that a lone copy could take instead of `first`."""
-        return iter(())
+    def after(self, seconds: float) -> Self:
+        """Return this placer with so many `seconds` of its searches' ``timeout`` used up."""
+        return self
+
+    def alternatives(self, problem: Problem, first: Chains, most: int) -> list[Chains]:
+        """Return at `most` so many other places that a lone copy could take instead of `first`."""
+        return []
 
     def spares(self, problem: Problem, most: int, beside: Sequence[Chains]) -> list[Chains]:
         """Place further copies for pilots, if the same programming has room that costs nothing."""
@@ -80,7 +85,7 @@ class OnRings(Placer):
         firsts = max(taken, default=-1) + 1 + size * np.arange(most)
         return [replace(lone, qubits=range(first, first + size)) for first in firsts.tolist()]
 
-    def side_by_side(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
+    def one_of_each(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
         placed, first = {}, 0
         for k, problem in problems.items():
             lone = self.one(problem)
@@ -98,32 +103,25 @@ class _Searching(Placer):
     def may_move(self) -> bool:
         return self.finder.is_ours  # Spare places follow neither a user's search nor constraints.
 
-    def alternatives(self, problem: Problem, first: Chains) -> Iterator[Chains]:
-        """Search again and again with new seeds, for as long as that finds something new."""
-        finder, found, started = self.finder, [first.as_dict()], perf_counter()
-        parameters = dict(finder.parameters)
-        rng = np.random.default_rng([finder.seed or 0, parameters.get("random_seed") or 0])
-        while True:
-            seed = int(rng.integers(2**31))
-            if parameters.get("random_seed") is not None:
-                parameters["random_seed"] = seed
-            if (timeout := finder.parameters.get("timeout")) is not None:
-                # It is for all searches together, and the first is taken to have been a usual one.
-                usual = (perf_counter() - started) / max(len(found) - 1, 1)
-                parameters["timeout"] = timeout - usual * len(found)
-                if parameters["timeout"] < usual:
-                    return
-            reseeded = replace(
-                finder, parameters=dict(parameters), seed=None if finder.seed is None else seed
-            )
+    def after(self, seconds: float) -> Self:
+        return replace(self, finder=self.finder.after(seconds))
+
+    def alternatives(self, problem: Problem, first: Chains, most: int) -> list[Chains]:
+        """Search again with new seeds, for as long as there is time and that finds anything new."""
+        finder, found, longest = self.finder, [first], self.finder.spent
+        rng = np.random.default_rng([finder.seed or 0, finder.parameters.get("random_seed") or 0])
+        while len(found) <= most and finder.seconds_left > longest:
+            started, reseeded = perf_counter(), finder.reseeded(int(rng.integers(2**31)))
             try:
                 chains = replace(self, finder=reseeded).one(problem)
             except ValueError:  # A search that only just succeeded may fail the next time.
-                return
-            if chains.as_dict() in found:
-                return
-            found.append(chains.as_dict())
-            yield chains
+                break
+            if chains.as_dict() in (each.as_dict() for each in found):
+                break
+            found.append(chains)
+            seconds = perf_counter() - started
+            finder, longest = finder.after(seconds), max(longest, seconds)
+        return found[1:]
 
     def _edges(self, problem: Problem) -> list[Edge]:
         """Return the source as Ocean does, with a loop at each variable to leave none out."""
@@ -143,6 +141,8 @@ class OnChip(_Searching):
         return Chains.from_structure(embedding, problem.model)
 
     def copies(self, problem: Problem, most: int | None, beside: Sequence[Chains]) -> list[Chains]:
+        check_room(self.finder.parameters, most and most + len(beside))
+        check_variables(self.finder.parameters, [problem.model.labels])
         edges, taken = _sorted_edges(problem.model), [q for each in beside for q in each.qubits]
         if most and most * len(problem.model) > len(self.chip.structure.nodelist):
             most = None  # So many cannot fit, and the search for all that do may be remembered.
@@ -152,14 +152,15 @@ class OnChip(_Searching):
         return [Chains.from_structure(embedding, problem.model) for embedding in found]
 
     def spares(self, problem: Problem, most: int, beside: Sequence[Chains]) -> list[Chains]:
-        ours = Finder.default(self.finder.parameters.get("timeout"), self.finder.progress)
-        return replace(self, finder=ours).copies(problem, most, beside)
+        ours = replace(self, finder=self.finder.unconstrained())
+        return ours.copies(problem, most, beside) if self.finder.seconds_left else []
 
-    def side_by_side(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
+    def one_of_each(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
         waiting = {k: _sorted_edges(problem.model) for k, problem in problems.items()}
+        check_variables(self.finder.parameters, [each.model.labels for each in problems.values()])
         placed = {}
         while waiting:
-            found = self.finder.side_by_side(list(waiting.values()), self.chip)
+            found = self.finder.pack(list(waiting.values()), self.chip)
             fitted = {k: each for k, each in zip(waiting, found, strict=True) if each is not None}
             if not fitted:
                 k = next(iter(waiting))
@@ -191,16 +192,19 @@ class OnGrowing(_Searching):
                 f"the calibration's target was grown to hold {len(beside)} and no more copies: "
                 f"calibrate with copies={len(beside) + most}, or on a target with a size"
             )
+        check_room(self.finder.parameters, most)
         _checks.within_limit(most * len(problem.model), _checks.MAX_TARGET_QUBITS, "variables")
-        return list(self.side_by_side(dict.fromkeys(range(most), problem)).values())
+        return list(self.one_of_each(dict.fromkeys(range(most), problem)).values())
 
-    def side_by_side(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
+    def one_of_each(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
         from ringembed.embedding._structure import checked_embedding
 
         union: list[Edge] = [
             ((k, u), (k, v)) for k, each in problems.items() for u, v in self._edges(each)
         ]
-        whole, size = self.finder.on_growing(union, self.target)
+        variables = {k: problem.model.labels for k, problem in problems.items()}
+        finder = replace(self.finder, parameters=for_union(self.finder.parameters, variables))
+        whole, size = finder.on_growing(union, self.target)
         used = nx.empty_graph(whole.index.qubits)
         used.add_edges_from(whole.target_edges)
         placed = {}
@@ -244,7 +248,10 @@ class OnEmbeddings(Placer):
     def spares(self, problem: Problem, most: int, beside: Sequence[Chains]) -> list[Chains]:
         return self.target.spares(problem, most, beside)
 
-    def side_by_side(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
+    def after(self, seconds: float) -> Self:
+        return replace(self, target=self.target.after(seconds))
+
+    def one_of_each(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
         return {k: self.for_problem(k).one(problem) for k, problem in problems.items()}
 
     def for_problem(self, number: int) -> Placer:
@@ -260,11 +267,6 @@ class OnEmbeddings(Placer):
                     )
         self.target.check_calibration(calibration)
         return self.grown_to
-
-
-def staying(placer: Placer) -> Placer:
-    """Return a placer that lends pilots the spare places of `placer`, but moves no copy."""
-    return OnEmbeddings([], placer)
 
 
 def _sorted_edges(model: Model) -> list[Edge]:

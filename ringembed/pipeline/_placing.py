@@ -1,6 +1,8 @@
-"""The second step: find the chains of each copy."""
+"""The second step: find the chains of each copy, and any other places that pilots may try."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 import dimod
@@ -9,16 +11,117 @@ import networkx as nx
 from ringembed.embedding._calibration import Calibration, chains_of
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._documents import copies_in
+from ringembed.pipeline._budget import pilots_for
 from ringembed.pipeline._checking import Copies, Options
 from ringembed.pipeline._chip import Chip
 from ringembed.pipeline._finding import Finder
 from ringembed.pipeline._placers import OnChip, OnEmbeddings, OnGrowing, OnRings, Placer
 from ringembed.search._find import find_embedding
+from ringembed.strengths._calibrate import embeddings_to_compare
+from ringembed.strengths._spec import Piloted, Spec, Stored
+from ringembed.strengths.pilots._race import MANY_PLACES
 from ringembed.submission._problem import Problem
 from ringembed.targets._names import Growing, Rings, parse_target, structure_of
 
 if TYPE_CHECKING:
     from ringembed.embedding._structure import Embedding
+
+_PILOT_PLACES = 24
+"""Pilots on a chip fill it with up to so many copies. More take longer to find than they repay."""
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Where a problem lies.
+
+    Attributes:
+        copies: The chains of each copy that was asked for.
+        spares: Further places beside those, which pilots on the child use at no extra cost.
+        alternatives: Other embeddings of a lone copy, among which a calibration chooses.
+        movable: The run may take a spare place that its pilots have found to be better.
+        seconds: What the searches took.
+    """
+
+    copies: Sequence[Chains]
+    spares: Sequence[Chains] = ()
+    alternatives: Sequence[Chains] = ()
+    movable: bool = False
+    seconds: float = 0.0
+
+    @property
+    def places(self) -> list[Chains]:
+        """The copies and then the spares. No two share a qubit."""
+        return [*self.copies, *self.spares]
+
+    def kept(self, ranking: Sequence[int]) -> Sequence[int]:
+        """Return the numbers of the run's `places`, given their `ranking` from best to worst."""
+        return sorted(ranking[: len(self.copies)]) if self.movable else range(len(self.copies))
+
+    def smallest(self) -> list[Chains]:
+        """Return the places of the smallest run that pilots could settle on."""
+        possible = [*(self.places if self.movable else self.copies), *self.alternatives]
+        return sorted(possible, key=lambda chains: len(chains.qubits))[: len(self.copies)]
+
+
+def place(problem: Problem, spec: Spec, placer: Placer, options: Options) -> Placement:
+    """Return every place that the call needs. All searches share one ``timeout``."""
+    started = perf_counter()
+    calibration = spec.calibration if isinstance(spec, Stored) else None
+    copies = place_copies(problem, placer, options.copies, calibration)
+    first_search = perf_counter() - started
+    if not isinstance(spec, Piloted):
+        return Placement(copies, seconds=first_search)
+
+    placement = with_spares(problem, spec, copies, placer, options, first_search)
+    alternatives: list[Chains] = []
+    lone = options.copies.lone and copies[0].bonds.size and not placement.spares
+    if spec is Piloted.CALIBRATE and lone:
+        most = embeddings_to_compare(pilots_for(problem, spec, copies, options)) - 1
+        alternatives = placer.after(placement.seconds).alternatives(problem, copies[0], most)
+    seconds = perf_counter() - started
+    return replace(placement, alternatives=alternatives, movable=placer.may_move(), seconds=seconds)
+
+
+def place_copies(
+    problem: Problem, placer: Placer, copies: Copies, calibration: Calibration | None = None
+) -> list[Chains]:
+    """Return the chains of each copy. A `calibration` brings its own."""
+    count, placed = copies.count, []
+    if calibration is not None:
+        grown_to = placer.check_calibration(calibration)
+        stored = copies_in(calibration)[:count]
+        placed = [chains_of(copy, problem.model, grown_to) for copy in stored]
+        if len(placed) == count or (copies.fill and calibration.get("full")):
+            return placed
+    elif copies.lone:
+        return [placer.one(problem)]
+
+    placed += placer.copies(problem, count and count - len(placed), beside=placed)
+    if count and len(placed) < count:
+        fit = "only 1 fits" if len(placed) == 1 else f"only {len(placed):,} fit"
+        raise ValueError(f"{copies} is too many: {fit}. copies='max' takes all that do")
+    return placed
+
+
+def with_spares(
+    problem: Problem,
+    spec: Spec,
+    copies: Sequence[Chains],
+    placer: Placer,
+    options: Options,
+    seconds: float = 0.0,
+) -> Placement:
+    """Pin `copies`, which took `seconds` to find, and add the spares that pilots have a use for."""
+    on_child = isinstance(spec, Piloted) and options.tune_on_child and options.tune_budget != 0
+    room = not options.copies.fill and len(copies) < _PILOT_PLACES
+    by_qubit = options.call.parameters.keys() & {"srts", "fixed_variables"}  # For the run's alone.
+    if not on_child or not room or by_qubit or not any(chains.bonds.size for chains in copies):
+        return Placement(copies, seconds=seconds)
+    started = perf_counter()
+    spares = placer.after(seconds).spares(problem, _PILOT_PLACES - len(copies), copies)
+    if spec is Piloted.CALIBRATE and len(copies) == 1 and 1 + len(spares) < MANY_PLACES:
+        spares = []  # With so few, a lone copy gains more from a choice of embeddings.
+    return Placement(copies, spares, seconds=seconds + perf_counter() - started)
 
 
 def read_target(
@@ -64,25 +167,6 @@ def placer_without_composite(
     searching = placer_for(where, options)
     given = [given_embedding(chains, where) for chains in embeddings]
     return OnEmbeddings(given, searching) if given else searching
-
-
-def place(problem: Problem, chain_strength: Any, placer: Placer, copies: Copies) -> list[Chains]:
-    """Return the chains of each copy. A calibration brings its own."""
-    most, placed = None if copies == "max" else copies, []
-    if isinstance(chain_strength, Calibration):
-        grown_to = placer.check_calibration(chain_strength)
-        stored = copies_in(chain_strength)[:most]
-        placed = [chains_of(copy, problem.model, grown_to) for copy in stored]
-        if len(placed) == most or (most is None and chain_strength.get("full")):
-            return placed
-    elif most == 1:
-        return [placer.one(problem)]
-
-    placed += placer.copies(problem, most and most - len(placed), beside=placed)
-    if most and len(placed) < most:
-        fit = "only 1 fits" if len(placed) == 1 else f"only {len(placed):,} fit"
-        raise ValueError(f"copies={most} is too many: {fit}. copies='max' takes all that do")
-    return placed
 
 
 def given_embedding(

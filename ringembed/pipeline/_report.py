@@ -28,9 +28,11 @@ def embedding_context(
     problem: Problem, models: Sequence[PhysicalModel], reads: Reads, options: Options
 ) -> dict[str, Any]:
     """Return Ocean's entries and ours. Those that hold one embedding are the first copy's."""
+    from ringembed.embedding._structure import Sent  # Slow to load.
+
     first, strengths = models[0], [model.strengths.chain_strength() for model in models]
     embeddings = [
-        model.chains.structure.after_sending(stated, problem.model, model.model)
+        model.chains.structure.reporting(Sent(stated, problem.model, model.model))
         for model, stated in zip(models, strengths, strict=True)
     ]
     context = {
@@ -41,7 +43,7 @@ def embedding_context(
         "chain_break_frequency": reads.chain_break_frequency(),
         "bond_break_frequency": reads.bond_break_frequency(),
     }
-    if options.copies != 1:
+    if not options.copies.lone:
         scales = [model.scale for model in models]
         context |= {"embeddings": embeddings, "chain_strengths": strengths, "scales": scales}
     if (rounding := first.rounding) is not None:

@@ -45,7 +45,7 @@ def saves(action: Any) -> bool:
 def warn_of_rounding(models: Sequence[PhysicalModel]) -> None:
     """Warn, in Python's way, of any couplings that the child will not get."""
     if zeroed := _zeroed(models):
-        warnings.warn(_lost(zeroed), stacklevel=5)
+        warnings.warn(_lost(zeroed), stacklevel=4)
 
 
 def _zeroed(models: Sequence[PhysicalModel]) -> list[Any]:

@@ -9,7 +9,7 @@ import numpy as np
 from ringembed.core import _checks
 from ringembed.machines._child import Child
 from ringembed.machines._child_scaling import ChildScaling
-from ringembed.machines._qpu_rules import refusal
+from ringembed.machines._qpu_rules import broken_rule
 
 _UNALTERED = ("num_reads", "annealing_time", "programming_thermalization", "readout_thermalization")
 """The parameters with limits that no composite of Ocean's changes on their way to a QPU."""
@@ -27,7 +27,7 @@ class Call:
         """Return the parameters, with a placeholder for `controls` that have no qubits yet."""
         return {**self.parameters, **{name: {"some qubit": 1} for name in controls}}
 
-    def refusal(self, num_qubits: int, parameters: Mapping[str, Any]) -> str | None:
+    def parameter_fault(self, num_qubits: int, parameters: Mapping[str, Any]) -> str | None:
         """Say why the child's properties rule out `parameters` on so many qubits, if they do."""
         if not self.child.limits_calls:
             return None
@@ -35,7 +35,7 @@ class Call:
             parameters = {name: parameters.get(name) for name in _UNALTERED}
         elif parameters.get("anneal_schedule") is None:
             parameters = {**parameters, "initial_state": None}  # Ocean's mock takes one alone.
-        return refusal(self.child.properties, num_qubits, parameters)
+        return broken_rule(self.child.properties, num_qubits, parameters)
 
     def check(self, num_qubits: int, parameters: Mapping[str, Any]) -> None:
         """Refuse a programming that the child would, or whose samples would be too large to hold.
@@ -44,5 +44,5 @@ class Call:
         """
         if isinstance(reads := parameters.get("num_reads"), int | np.integer):
             _checks.reads_within_limit(int(reads), num_qubits)
-        if not self.child.simulated and (reason := self.refusal(num_qubits, parameters)):
+        if not self.child.simulated and (reason := self.parameter_fault(num_qubits, parameters)):
             raise ValueError(f"the child would refuse this call, so nothing was sent: {reason}")

@@ -36,7 +36,7 @@ def on_qubits(problem: Problem, chains: Chains, vartype: dimod.Vartype) -> dict[
         elif name == "initial_states":
             controls[name] = _states(given, chains, vartype)
         else:
-            controls[name] = numbers_on_qubits(name, given, problem.bqm, chains.structure)
+            controls[name] = _numbers(name, given, problem.bqm, chains.structure)
     return controls
 
 
@@ -61,7 +61,7 @@ def joined(copies: Sequence[Mapping[str, Any]], child: Child) -> dict[str, Any]:
     return controls
 
 
-def numbers_on_qubits(name: str, given: Any, bqm: dimod.BQM, embedding: _Embedding) -> Any:
+def _numbers(name: str, given: Any, bqm: dimod.BQM, embedding: _Embedding) -> Any:
     """Give each qubit its variable's number. A list that a function returns passes unchanged."""
     control = given(bqm, embedding) if callable(given) else given
     if control is None:

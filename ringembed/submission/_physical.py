@@ -1,7 +1,7 @@
 """Turn strengths into the models that the child is sent."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import dimod
@@ -15,6 +15,7 @@ from ringembed.machines._rounding import Rounding, round_to_range
 from ringembed.machines._scaling import divisor
 from ringembed.submission._call import Call
 from ringembed.submission._controls import on_qubits
+from ringembed.submission._fitting import fit_to_child
 from ringembed.submission._problem import Problem
 
 _MARGIN = 1 + 1e-9
@@ -29,7 +30,7 @@ class PhysicalModel:
     """One copy of a problem, ready to be sent.
 
     Attributes:
-        strengths: What it was built from.
+        strengths: What it was built from, as fitted to the child.
         model: The biases of its qubits and couplers.
         scale: The factor by which we multiplied the problem's biases.
         rounding: What was lost in making them whole numbers, if the child needs those.
@@ -56,6 +57,8 @@ class PhysicalModel:
 def build(copies: Sequence[tuple[Problem, Strengths]], call: Call) -> list[PhysicalModel]:
     """Return the physical model of each of `copies`, which are to be submitted together.
 
+    This is where strengths leave the problem's units, and are fitted to the child.
+
     A child scales a whole programming by one factor. Copies that may share one are therefore
     scaled here, each by itself, so that none shrinks the rest. A lone copy is left to the child.
     """
@@ -68,7 +71,8 @@ def build(copies: Sequence[tuple[Problem, Strengths]], call: Call) -> list[Physi
     equalize = len(models) > 1 and scaling.auto_scale and not (scaling.limits.bounded or warmed)
 
     built = []
-    for problem, strengths in copies:
+    for problem, chosen in copies:
+        strengths = fit_to_child(chosen, scaling)
         controls = on_qubits(problem, strengths.chains, vartype)
         if scaling.scale_aware:
             bonds = np.unique(np.sort(strengths.chains.bonds, axis=0), axis=1)
@@ -80,6 +84,13 @@ def build(copies: Sequence[tuple[Problem, Strengths]], call: Call) -> list[Physi
             rounding, (model, scale) = None, _scaled(strengths, scaling, shared, equalize)
         built.append(PhysicalModel(strengths, model.in_form(vartype), scale, rounding, controls))
     return built
+
+
+def unchanged(problem: Problem) -> PhysicalModel:
+    """Return a problem as its own physical model, neither embedded, scaled nor rounded."""
+    model, chains = problem.model, Chains.in_place(problem.model)
+    controls = on_qubits(problem, chains, model.vartype)
+    return PhysicalModel(Strengths(model, chains, np.empty(0)), model, 1.0, None, controls)
 
 
 def _rounded(strengths: Strengths, scaling: ChildScaling) -> Rounding:
@@ -96,7 +107,7 @@ def _scaled(
     if shared and scaling.normalizes and (scaling.spares_bonds or not scaling.shrinks):
         scale = scaling.gain(strengths)  # The ScaleComposite then finds nothing left to do.
         if scaling.spares_bonds:
-            strengths = replace(strengths, bonds=strengths.bonds / scale)
+            return strengths.embedded(gain=scale), scale
     elif scaling.must_shrink or (shared and scaling.shrinks):
         needed = divisor(scaling.received(strengths), scaling.limits)
         if scaling.normalizes:

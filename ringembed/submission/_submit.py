@@ -1,16 +1,23 @@
 """The one way to the child, for runs, pilots and comparisons alike."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import dimod
+import numpy as np
 
 from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
+from ringembed.embedding._strengths import Strengths
+from ringembed.machines._limits import SUMMED_RANGES, UNBOUNDED
 from ringembed.submission._call import Call
-from ringembed.submission._controls import joined
+from ringembed.submission._controls import joined, on_qubits
 from ringembed.submission._physical import PhysicalModel
+from ringembed.submission._problem import Problem
+
+_Planned = tuple[list[int], Mapping[str, Any]]
+"""The numbers of the models in one programming, and its parameters."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,28 +59,46 @@ def submit(models: Sequence[PhysicalModel], call: Call) -> list[Programming]:
     return programmings
 
 
-def checked(
-    models: Sequence[PhysicalModel], call: Call
-) -> list[tuple[list[int], Mapping[str, Any]]]:
+def checked(models: Sequence[PhysicalModel], call: Call) -> list[_Planned]:
     """Return the members and the parameters of each programming, or refuse them all."""
-    planned: list[tuple[list[int], Mapping[str, Any]]] = []
-    for members in side_by_side([model.chains for model in models]):
-        parameters = {
-            **call.parameters,
-            **joined([models[k].controls for k in members], call.child),
-        }
-        call.check(sum(len(models[k].model) for k in members), parameters)
+    planned = _planned([(model.chains, model.controls) for model in models], call)
+    _check_ranges((model.strengths for model in models), call)
+    return planned
+
+
+def check_placed(placed: Sequence[tuple[Problem, Chains]], call: Call) -> None:
+    """Refuse a run that the child would refuse at any strengths, before pilots are paid for."""
+    _planned([(chains, on_qubits(each, chains, dimod.SPIN)) for each, chains in placed], call)
+    if call.scaling.composite is None:
+        # Bonds can bring a qubit's sum into range, but not a single field or coupler.
+        limits = replace(call.scaling.limits, **dict.fromkeys(SUMMED_RANGES, UNBOUNDED))  # type: ignore[arg-type]
+        bare = (
+            Strengths(each.model, chains, np.zeros(chains.bonds.shape[1]))
+            for each, chains in placed
+        )
+        _check_ranges(bare, replace(call, scaling=replace(call.scaling, limits=limits)))
+
+
+def _planned(copies: Sequence[tuple[Chains, Mapping[str, Any]]], call: Call) -> list[_Planned]:
+    """Group copies, each with its controls, into programmings whose parameters are valid."""
+    planned: list[_Planned] = []
+    for members in group_disjoint([chains for chains, _ in copies]):
+        parameters = {**call.parameters, **joined([copies[k][1] for k in members], call.child)}
+        call.check(sum(len(copies[k][0].qubits) for k in members), parameters)
         planned.append((members, parameters))
+    return planned
+
+
+def _check_ranges(copies: Iterable[Strengths], call: Call) -> None:
     if call.child.transparent and not call.child.simulated:
-        for reason in filter(None, (call.scaling.refusal(model.strengths) for model in models)):
+        for reason in filter(None, map(call.scaling.range_fault, copies)):
             raise ValueError(
                 "with auto_scale off the child would refuse this model, so nothing was sent: in "
                 f"Ising form {reason}"
             )
-    return planned
 
 
-def side_by_side(copies: Sequence[Chains]) -> list[list[int]]:
+def group_disjoint(copies: Sequence[Chains]) -> list[list[int]]:
     """Put each copy, by its number, in the first group in which its qubits are free."""
     if len(copies) == 1:
         return [[0]]

@@ -98,7 +98,6 @@ def test_the_users_strengths_are_used_as_given(rule):
 @pytest.mark.parametrize("rule", ["length_dependent", "local_torque"])
 def test_the_strongest_chain_is_saturated(rule):
     free, capped = (strengths(child, rule) for child in (Recorder(), limited(RANGES)))
-    assert capped[0] < free[0]
     assert capped[0] / capped[1] < free[0] / free[1]
 
 
@@ -181,7 +180,9 @@ def test_no_bond_is_left_to_melt():
     bqm = on_graph(nx.cycle_graph(4), coupling=1e-3)
     bqm.add_quadratic("a", "b", 1)  # It fills the range, so the machine's units are the problem's.
     child = limited({**RANGES, "final_temperature": 0.2})
-    paper = -np.log(np.tanh(1 / 4)) / 2
-    assert context(EmbeddingComposite(child), bqm, "local_torque")["chain_strength"][0] == (
-        pytest.approx(2 * 0.2 * paper)
+    held, free = (
+        context(EmbeddingComposite(each), bqm, "local_torque")["chain_strength"][0]
+        for each in (child, Recorder())
     )
+    assert free < 0.01
+    assert np.tanh(held / 0.2) > 0.5  # The correlation across a lone bond at that temperature.

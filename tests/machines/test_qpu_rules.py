@@ -6,7 +6,7 @@ import pytest
 from dwave.cloud.exceptions import SolverFailureError, SolverOfflineError
 from mock_qpu import MockQPU
 
-from ringembed.machines._qpu_rules import auto_scales, narrowed_ranges, refusal
+from ringembed.machines._qpu_rules import auto_scales, broken_rule, narrowed_ranges
 
 NUM_QUBITS, P, Q = 48, 2, 3  # Pegasus 2, and one of its couplers.
 PAIR = dimod.BQM({}, {(P, Q): -1}, 0, "SPIN")
@@ -86,12 +86,12 @@ def for_one_qubit(value):
 def test_a_call_is_refused_if_and_only_if_the_mock_refuses_it(given, reason):
     qpu = small()
     qpu.sample(PAIR, **given)
-    found = refusal(qpu.properties, len(PAIR), given)
+    found = broken_rule(qpu.properties, len(PAIR), given)
     assert bool(qpu.refused) == (found is not None) == (reason is not None) == (qpu.paid == 0)
     if reason:
         with pytest.raises(ValueError, match=reason):
             raise ValueError(found)
-    assert refusal({"num_reads_range": None, "h_range": [-1, 1]}, len(PAIR), given) is None
+    assert broken_rule({"num_reads_range": None, "h_range": [-1, 1]}, len(PAIR), given) is None
 
 
 def test_random_schedules_are_judged_as_ocean_judges_them():
@@ -106,19 +106,19 @@ def test_random_schedules_are_judged_as_ocean_judges_them():
         try:
             qpu.validate_anneal_schedule(schedule.tolist())
         except ValueError:
-            assert refusal(qpu.properties, 2, given), schedule
+            assert broken_rule(qpu.properties, 2, given), schedule
         else:
             accepted += 1
-            assert refusal(qpu.properties, 2, given) is None
+            assert broken_rule(qpu.properties, 2, given) is None
     assert 100 < accepted < 900
 
 
 def test_only_the_stated_limits_are_checked():
     given = {"num_reads": 50, "annealing_time": 1e6, "answer_mode": "mine"}
-    assert refusal({"num_reads_range": [1, 50]}, 2, given) is None
-    assert "run for 50,000,000" in refusal({"problem_run_duration_range": [0, 1e6]}, 2, given)
+    assert broken_rule({"num_reads_range": [1, 50]}, 2, given) is None
+    assert "run for 50,000,000" in broken_rule({"problem_run_duration_range": [0, 1e6]}, 2, given)
     batch = {"anneal_schedule": REVERSE, "initial_states": [START]}  # For Ocean's composite.
-    assert refusal(small().properties, 2, batch) is None
+    assert broken_rule(small().properties, 2, batch) is None
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ringembed.formats._embeddings import EmbeddingFile
     from ringembed.pipeline._checking import Options
     from ringembed.pipeline._placers import Placer
+    from ringembed.pipeline._planning import Plan
 
 NONE = "none"
 _NAMES = ("ring", "chimera", "pegasus", "zephyr", "kings")
@@ -55,6 +56,25 @@ class Location(NamedTuple):
         own |= {"seed": seed, "progress": _shared.on_terminal()}
         options = Options.of(Child.of(child), {**own, **parameters})
         return options, placer_without_composite(self.target, self.embeddings, options)
+
+    def plan(
+        self,
+        bqm: "dimod.BQM",
+        chain_strength: Any,
+        child: "dimod.Sampler",
+        parameters: Mapping[str, Any],
+        seed: int | None,
+    ) -> "tuple[Plan, Options]":
+        """Take `bqm` through every step before the run."""
+        from ringembed.pipeline._checking import check
+        from ringembed.pipeline._placing import place
+        from ringembed.pipeline._planning import plan
+        from ringembed.strengths._spec import parse
+
+        options, placer = self.prepare(child, parameters, seed)
+        problem = check(bqm, options)
+        spec = parse(chain_strength, problem.model)
+        return plan(problem, spec, place(problem, spec, placer, options), options), options
 
 
 @dataclass(frozen=True)

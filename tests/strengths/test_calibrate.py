@@ -6,6 +6,7 @@ import dwave.graphs
 import networkx as nx
 import numpy as np
 import pytest
+from dwave.embedding.chain_breaks import discard
 from support import TRIANGLE, Recorder, assert_same_model, on_graph, random_bqm, structured
 
 from ringembed import (
@@ -21,6 +22,7 @@ from ringembed import (
     find_embedding,
     problems,
 )
+from ringembed.strengths import _scale
 
 CHIMERA = dwave.graphs.chimera_graph(3)
 BQM = random_bqm(7, seed=1, density=0.8)
@@ -185,6 +187,7 @@ def test_local_pilots_keep_to_the_budget(budget, most, monkeypatch):
         work.append(parameters["num_reads"] * parameters["num_sweeps"] / (64 * 40))
         return sample(self, bqm, **parameters)
 
+    monkeypatch.setattr(_scale, "_MOST_QUBITS", 0)  # The short anneals are not part of the budget.
     monkeypatch.setattr(HeatBathSampler, "sample", counting)
     run = {"num_reads": 64, "num_sweeps": 40, "tune_budget": budget}
     info = EmbeddingComposite().sample(BQM, "calibrate", seed=1, **run).info
@@ -239,3 +242,36 @@ def test_it_does_not_lose_on_a_machine_unlike_the_one_it_was_told_of(told):
         runs = (runner.sample(bqm, kept, num_reads=128, seed=seed) for seed in range(6))
         means.append(np.mean([run.record.energy.mean() for run in runs]))
     assert means[0] <= means[1] + 0.02 * abs(means[1])  # The gap varies so much with the chains.
+
+
+def test_the_embedding_that_does_best_is_the_one_that_is_kept():
+    bqm, graph = random_bqm(12, 1, density=1), dwave.graphs.chimera_graph(8)
+    compact = find_embedding(bqm.quadratic, graph, random_seed=1)
+    # Two chains that are fixed along whole sides of the chip drag the others out with them.
+    column = {0: [64 * row for row in range(8)], 1: [8 * column + 4 for column in range(8)]}
+    sprawling = [
+        find_embedding(bqm.quadratic, graph, fixed_chains=column, random_seed=k) for k in (1, 2)
+    ]
+    offered = iter([sprawling[0], compact, sprawling[1], {}])
+    sampler = EmbeddingComposite(None, lambda *_: next(offered), target=graph)
+    kept = sampler.calibrate(bqm, num_reads=64, num_sweeps=100, seed=1).embedding
+    assert kept == {v: tuple(chain) for v, chain in compact.items()}
+
+
+def test_feedback_strengthens_the_bond_that_breaks_on_the_child():
+    class Faulty(HeatBathSampler):
+        """Passes on only a third of the bond between the qubits 0 and 1."""
+
+        def sample(self, bqm, **parameters):
+            (bent := bqm.copy()).set_quadratic(0, 1, bqm.quadratic[0, 1] / 3)
+            return super().sample(bent, **parameters)
+
+    # Two like triangles, each with one chain of two, on a graph that has room for nothing more.
+    graph = nx.disjoint_union(nx.cycle_graph(4), nx.cycle_graph(4))
+    chains = {0: [0, 1], 1: [2], 2: [3], 3: [4, 5], 4: [6], 5: [7]}
+    bqm = on_graph(nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(3)))
+    sampler = FixedEmbeddingComposite(structured(Faulty(), graph), chains)
+    run = {"num_reads": 200, "num_sweeps": 30, "beta_range": (0.1, 4), "seed": 1}
+    made = sampler.calibrate(bqm, tune_on_child=True, chain_break_method=discard, **run)
+    faulty, sound = (strength for *_, strength in sorted(made["bonds"]))
+    assert faulty > 1.5 * sound

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import cycle, islice
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ringembed.embedding._strengths import Strengths
-from ringembed.tuning._pilots import Pilots
-from ringembed.tuning._scores import Scores, Trial
+from ringembed.strengths._spec import Rule
+from ringembed.strengths.pilots._pilots import Pilots
+from ringembed.strengths.pilots._scores import Scores, Trial
 
 MANY_PLACES = 4
 """With at least so many places, a round is one programming. Fewer cannot span the strengths."""
@@ -22,23 +23,13 @@ _FINALISTS = 4
 """The settings that share the places in the second round: the best, and some around it."""
 
 
-class Setting(NamedTuple):
-    """A rule times a factor."""
-
-    rule: str
-    factor: float
-
-    def __str__(self) -> str:
-        return f"{self.rule}*{self.factor:.3g}"
-
-
 def race_settings(
-    settings: Sequence[Setting],
-    strengths_of: Callable[[Setting, int], Strengths],
+    settings: Sequence[Rule],
+    strengths_of: Callable[[Rule, int], Strengths],
     places: int,
     pilots: Pilots,
     allowance: float,
-) -> tuple[Setting, list[int]]:
+) -> tuple[Rule, list[int]]:
     """Return the best of `settings`, and the places from best to worst.
 
     Args:
@@ -49,16 +40,14 @@ def race_settings(
         pilots: Runs them.
         allowance: What all rounds may cost.
     """
-    strengths_of, refusal = cache(strengths_of), pilots.call.scaling.refusal
-    settings = [each for each in settings if not refusal(strengths_of(each, 0))] or settings[:1]
+    sent: Any = cache(lambda setting, place: pilots.fitted(strengths_of(setting, place)))
     bonded = next((k for k in range(places) if strengths_of(settings[0], k).bonds.size), None)
-    if bonded is None:
+    if bonded is None or not (accepted := [each for each in settings if sent(each, bonded)]):
         return settings[0], list(range(places))
-    means = np.array([strengths_of(each, bonded).bonds.mean() for each in settings])
+    settings = accepted
+    means = np.array([sent(each, bonded).bonds.mean() for each in settings])
     log_strengths = np.log(np.maximum(means / (means[0] or 1), 1e-3))
-    scores = Scores(
-        [each.rule for each in settings], log_strengths, pilots.problem.unembedding, pilots.best_of
-    )
+    scores = _scores([each.name for each in settings], log_strengths, pilots)
 
     many = places >= MANY_PLACES
     widths = [places] * 2 if many else [min(width, len(settings)) for width in _WIDTHS]
@@ -67,24 +56,30 @@ def race_settings(
         # Each round deals the places anew, so that a place is seen under several settings.
         dealt = pilots.rng.permutation(places).tolist()
         trials = list(islice(map(Trial, cycle(entrants), cycle(dealt)), width))
-        trials = [t for t in trials if not refusal(strengths_of(settings[t.setting], t.place))]
+        trials = [t for t in trials if sent(settings[t.setting], t.place)]
         if len({trial.setting for trial in trials}) < 2:
             break
-        copies = [strengths_of(settings[trial.setting], trial.place) for trial in trials]
-        scores.add_round(trials, pilots.run(copies, share))
+        candidates = [sent(settings[trial.setting], trial.place) for trial in trials]
+        scores.add_round(trials, pilots.energies(candidates, share))
     return settings[scores.best_settings()[0]], scores.best_places(places)
 
 
 def race_places(copies: Sequence[Strengths], pilots: Pilots, allowance: float) -> int:
     """Return the number of the best of `copies`, which have one setting and may overlap."""
-    scores = Scores([""], [0], pilots.problem.unembedding, pilots.best_of)
-    accepted = [not pilots.call.scaling.refusal(strengths) for strengths in copies]
-    widths = [sum(accepted), min(sum(accepted), _WIDTHS[-1])]
-    for width, share in _rounds(widths, 1, pilots, allowance):
-        places = [k for k in scores.best_places(len(copies)) if accepted[k]][:width]
-        answers = pilots.run([copies[k] for k in places], share)
+    scores = _scores([""], [0], pilots)
+    sent = {k: fitted for k, each in enumerate(copies) if (fitted := pilots.fitted(each))}
+    for width, share in _rounds([len(sent), min(len(sent), _WIDTHS[-1])], 1, pilots, allowance):
+        places = [k for k in scores.best_places(len(copies)) if k in sent][:width]
+        answers = pilots.energies([sent[k] for k in places], share)
         scores.add_round([Trial(0, k) for k in places], answers)
-    return next((k for k in scores.best_places(len(copies)) if accepted[k]), 0)
+    return next((k for k in scores.best_places(len(copies)) if k in sent), 0)
+
+
+def _scores(rules: Sequence[str], log_strengths: Any, pilots: Pilots) -> Scores:
+    # Where reads are discarded, a pilot is judged by their mean, so that each one lost counts.
+    return Scores(
+        rules, log_strengths, 1 if pilots.problem.unembedding.discards else pilots.best_of
+    )
 
 
 def _rounds(

@@ -1,28 +1,20 @@
-import dimod
 import numpy as np
 import pytest
 
-from ringembed.core._model import Model
-from ringembed.embedding._chains import Chains
-from ringembed.embedding._reads import Reads
-from ringembed.embedding._unembedding import Unembedding
-from ringembed.tuning._scores import Scores, Trial
+from ringembed.strengths.pilots._scores import Scores, Trial
 
-MODEL = Model.from_bqm(dimod.BQM(dict.fromkeys(range(200), 1), {}, 0, "SPIN"))
 LOG_STRENGTHS = np.array([0, 0.4, -0.4, 0.8, 0.2, -0.2])
 
 
 def reads_with(residual, rng):
-    """Return reads of which so many spins in a hundred are wrong."""
-    spins = np.where(rng.random((200, 200)) < residual / 100, 1, -1)
-    spins[0] = -1
-    return Reads(dimod.SampleSet.from_samples(spins, "SPIN", 0), MODEL, [Chains.in_place(MODEL)])
+    """Return the energies of 200 free spins, of which so many in a hundred are wrong."""
+    return np.append(-200, 2 * rng.binomial(200, residual / 100, 199) - 200)
 
 
 @pytest.mark.parametrize("best", range(6))
 def test_a_good_place_is_not_taken_for_a_good_setting(best):
     rng = np.random.default_rng(best)
-    scores = Scores(["rule"] * 6, LOG_STRENGTHS, Unembedding(None, (), None), best_of=2)
+    scores = Scores(["rule"] * 6, LOG_STRENGTHS, best_of=2)
     # The best setting starts in the worst places, and the next in the best. The chip then drifts.
     places = np.roll([1.3, 0.75, 1, 1, 1, 1] * 2, best)
     for shift, drift in (0, 1), (1, 1.3):

@@ -1,5 +1,6 @@
 """Where a calibration starts, and how it is corrected from where its pilots break."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import dimod
@@ -7,11 +8,14 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ringembed.chain_strength import _rules
 from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
-from ringembed.embedding._strengths import Strengths
+from ringembed.embedding._strengths import Fitting, Strengths
 from ringembed.embedding._transforms import bond_breaks
+from ringembed.machines._child_scaling import ChildScaling
+from ringembed.strengths._formulas import bond_torque
+from ringembed.strengths._scale import best_scale
+from ringembed.submission._problem import Problem
 
 _WANTED_BREAKS = 0.003
 """A bond should break in this share of reads: about one chain in a hundred. Chosen by trial."""
@@ -27,14 +31,23 @@ _ROUND_OFF = 1e-6
 in single precision."""
 
 
+def starting_points(
+    problem: Problem, places: Sequence[Chains], scaling: ChildScaling
+) -> list[Strengths]:
+    """Return where the calibration of each place starts: placed fields, at their best scale."""
+    shapes = [with_placed_fields(problem.model, chains) for chains in places]
+    scale = best_scale(problem, shapes, scaling)
+    return [shape.scaled(scale) for shape in shapes]
+
+
 def with_placed_fields(model: Model, chains: Chains) -> Strengths:
-    """Return ``bond_torque``'s strengths, with each field beside the couplings that oppose it."""
+    """Return ``bond_torque``'s shape, with each field beside the couplings that oppose it."""
     ising = model.to_spin()
     loads = chains.loads(chains.coupler_biases(ising))
     loads = np.where(np.bincount(chains.owners, loads)[chains.owners] > 0, loads, 1)
     shares = loads / np.bincount(chains.owners, loads)[chains.owners]
-    bonds = _rules.bond_torque(ising, chains, placed=True)
-    return Strengths(model, chains, bonds, fields=ising.linear[chains.owners] * shares)
+    bonds, fields = bond_torque(ising, chains, placed=True), ising.linear[chains.owners] * shares
+    return Strengths(model, chains, bonds, fields=fields, fitting=Fitting.FULL)
 
 
 def corrected(strengths: Strengths, response: dimod.SampleSet, step: float) -> Strengths:

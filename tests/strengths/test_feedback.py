@@ -5,7 +5,7 @@ import pytest
 from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._strengths import Strengths
-from ringembed.tuning._feedback import corrected
+from ringembed.strengths._feedback import corrected
 
 NONE = np.empty((2, 0), dtype=int)
 PATH = Chains("a", range(3), np.array([0, 3]), np.array([[0, 1], [1, 2]]), NONE, NONE[0])

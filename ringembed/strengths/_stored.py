@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ringembed.chain_strength._fitting import fit_to_child, fit_to_fixed_scale
 from ringembed.embedding._calibration import Calibration, strengths_of
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._documents import Document, copies_in
 from ringembed.embedding._strengths import Strengths
 from ringembed.machines._child_scaling import ChildScaling
+from ringembed.strengths._feedback import with_placed_fields
+from ringembed.strengths._scale import safe_to_discard
+from ringembed.submission._fitting import fit_to_child
 from ringembed.submission._problem import Problem
-from ringembed.tuning._feedback import with_placed_fields
 
 _IMPLAUSIBLE = 6
 """Feedback and the check do not move the mean bond this many times from where they started."""
@@ -26,12 +27,9 @@ def reuse(
 
     Any further copies take from its first copy how much each variable's chain had to change.
     """
-    stored = list(zip(copies_in(calibration), copies, strict=False))
+    stored = zip(copies_in(calibration), copies, strict=False)
     own = [_in_problem_units(copy, problem, chains, scaling) for copy, chains in stored]
-    result = [
-        fit_to_fixed_scale(strengths.scaled(scaling.bond_scale(strengths)), scaling)
-        for strengths in own
-    ]
+    result = list(own)
     if len(copies) > len(own):
         owners, size = own[0].chains.bond_owners, len(problem.model)
         start = with_placed_fields(problem.model, own[0].chains)
@@ -40,19 +38,20 @@ def reuse(
         for chains in copies[len(own) :]:
             start = with_placed_fields(problem.model, chains)
             changed = replace(start, bonds=start.bonds * changes[chains.bond_owners])
-            result.append(fit_to_child(changed, scaling, problem.unembedding.discards))
+            result.append(safe_to_discard(problem, changed))
     return result
 
 
 def _in_problem_units(
     copy: Document, problem: Problem, chains: Chains, scaling: ChildScaling
 ) -> Strengths:
+    """Read one copy. Its file holds the bonds as they were sent, and tells the factor on them."""
     strengths = strengths_of(copy, problem.model, chains)
     if "bond_scale" in copy or not strengths.bonds.any():
         return strengths.scaled(1 / copy.get("bond_scale", 1))
 
     # Files from before that key tell their scale only by the size of their bonds.
-    start = fit_to_child(with_placed_fields(problem.model, chains), scaling, discards=False)
+    start = fit_to_child(with_placed_fields(problem.model, chains), scaling)
     today = scaling.bond_scale(strengths)
     ratio = strengths.bonds.sum() / start.bonds.sum() * today
     scale = min(1, today, key=lambda each: abs(np.log(ratio / each)))

@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringembed.chain_strength._cuts import side_loads
-from ringembed.chain_strength._torques import Torques, resistance, torques
 from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
+from ringembed.embedding._rings import ring_strengths
+from ringembed.embedding._strengths import Fitting, Strengths
+from ringembed.strengths._cuts import side_loads
+from ringembed.strengths._spec import BOND_TORQUE, DEFAULT
+from ringembed.strengths._torques import Torques, resistance, torques
 
 
 class _Weights(NamedTuple):
@@ -64,14 +67,14 @@ _IMBALANCE = 1.5
 """The weight of a field that lies on one side of a bond while its couplings lie on the other."""
 
 
-def shape(lengths: np.ndarray) -> np.ndarray:
-    """Return the paper's strengths at J_c = 1."""
-    return -np.log(np.tanh(0.5 / lengths)) / 2
-
-
-def are_rings(lengths: np.ndarray, bond_counts: np.ndarray) -> bool:
-    """Return whether every chain of several spins has as many bonds."""
-    return bool((bond_counts == lengths)[lengths > 1].all())
+def shape(name: str, model: Model, chains: Chains) -> Strengths:
+    """Return what the formula of one of our rules gives, before its scale is chosen."""
+    ising = model.to_spin()
+    if name == BOND_TORQUE:
+        return Strengths(model, chains, bond_torque(ising, chains), fitting=Fitting.FULL)
+    formula = length_dependent if name == DEFAULT else local_torque
+    by_chain = formula(ising, chains.lengths, chains.are_rings)
+    return Strengths(model, chains, by_chain[chains.bond_owners], by_chain, fitting=Fitting.FULL)
 
 
 def uniform_torque_compensation(model: Model) -> float:
@@ -81,12 +84,12 @@ def uniform_torque_compensation(model: Model) -> float:
 
 def length_dependent(model: Model, lengths: np.ndarray, closed: bool) -> np.ndarray:
     """Return the paper's strength for each chain, at the J_c that suits their torques."""
-    wanted = local_torque(model, lengths, closed) / shape(lengths)
+    wanted = local_torque(model, lengths, closed) / ring_strengths(lengths)
     if not len(wanted):
         return wanted
     weights = lengths - 1 if lengths.max() > 1 else None
     mean = np.average((wanted / wanted.max()) ** _POWER, weights=weights) ** (1 / _POWER)
-    return wanted.max() * mean * shape(lengths)
+    return wanted.max() * mean * ring_strengths(lengths)
 
 
 def local_torque(model: Model, lengths: np.ndarray, closed: bool) -> np.ndarray:
@@ -105,7 +108,7 @@ def bond_torque(model: Model, chains: Chains, placed: bool = False) -> np.ndarra
     If the fields are `placed` by load, every cut divides them as it does the couplings.
     """
     owners = chains.bond_owners
-    if are_rings(chains.lengths, chains.bond_counts):
+    if chains.are_rings:
         return local_torque(model, chains.lengths, closed=True)[owners]
 
     def shares(loads: np.ndarray) -> np.ndarray:

@@ -13,15 +13,23 @@ Examples:
     ... )
 """
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from typing import Any
 
 import dimod
 import numpy as np
 
-from ringembed.chain_strength import _rules
 from ringembed.core import _checks
 from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
+from ringembed.embedding._rings import ring_strengths
+from ringembed.embedding._strengths import Strengths
+from ringembed.embedding._unembedding import Unembedding
+from ringembed.machines._child_scaling import IDEAL
+from ringembed.strengths import _formulas
+from ringembed.strengths._scale import best_scale
+from ringembed.strengths._spec import BOND_TORQUE, DEFAULT, LOCAL_TORQUE
+from ringembed.submission._problem import Problem
 
 __all__ = ["bond_torque", "length_dependent", "local_torque"]
 
@@ -52,10 +60,12 @@ def length_dependent(
         >>> round(strengths["a"], 3), round(strengths["b"], 3)
         (0.703, 1.042)
     """
-    model, lengths, closed = _measure(bqm, embedding)
     if jc is None:
-        return _by_variable(model, _rules.length_dependent(model, lengths, closed), prefactor)
-    return _by_variable(model, _checks.non_negative("jc", jc) * _rules.shape(lengths), prefactor)
+        return _by_chain(DEFAULT, bqm, embedding, prefactor)
+    labels = Model.from_bqm(bqm).labels
+    jc = _checks.non_negative("jc", jc) * _checks.non_negative("prefactor", prefactor)
+    strengths = jc * ring_strengths(_lengths(labels, embedding))
+    return dict(zip(labels, strengths.tolist(), strict=True))
 
 
 def local_torque(
@@ -73,8 +83,7 @@ def local_torque(
     Returns:
         The strength of each variable's chain.
     """
-    model, lengths, closed = _measure(bqm, embedding)
-    return _by_variable(model, _rules.local_torque(model, lengths, closed), prefactor)
+    return _by_chain(LOCAL_TORQUE, bqm, embedding, prefactor)
 
 
 def bond_torque(
@@ -97,28 +106,35 @@ def bond_torque(
             "bond_torque needs to know the target's edges: "
             "pass dwave.embedding.EmbeddedStructure(target_edges, embedding)"
         )
-    model = Model.from_bqm(bqm).to_spin()
-    chains = Chains.from_structure(embedding, model)
-    strengths = _checks.non_negative("prefactor", prefactor) * _rules.bond_torque(model, chains)
-    return chains.by_bond(strengths)
+    strengths = _on_ideal_annealer(BOND_TORQUE, bqm, embedding, prefactor)
+    return strengths.chains.by_bond(strengths.bonds)
 
 
-def _measure(bqm: dimod.BQM, embedding: _Embedding) -> tuple[Model, np.ndarray, bool]:
-    """Return the Ising model, its chains' lengths, and whether the chains are rings."""
+def _on_ideal_annealer(name: str, bqm: dimod.BQM, structure: Any, prefactor: float) -> Strengths:
+    """Return what the rule of this `name` gives where the child has no limits."""
+    prefactor, model = _checks.non_negative("prefactor", prefactor), Model.from_bqm(bqm)
+    shape = _formulas.shape(name, model, Chains.from_structure(structure, model))
+    problem = Problem(bqm, model, {}, Unembedding(None, (), None))
+    return shape.scaled(prefactor * best_scale(problem, [shape], IDEAL))
+
+
+def _by_chain(
+    name: str, bqm: dimod.BQM, embedding: _Embedding, prefactor: float
+) -> dict[Hashable, float]:
     model = Model.from_bqm(bqm).to_spin()
-    for v in model.labels:
+    lengths = _lengths(model.labels, embedding)
+    if hasattr(embedding, "chain_edges"):
+        strengths = np.asarray(_on_ideal_annealer(name, bqm, embedding, prefactor).stated)
+    else:  # A bare mapping does not tell its bonds, so nothing can be annealed.
+        degrees = model.sum_by_variable(model.quadratic != 0)
+        rings = (lengths == np.maximum(degrees, 1)).all() or (lengths == len(model) - 1).all()
+        formula = _formulas.length_dependent if name == DEFAULT else _formulas.local_torque
+        strengths = _checks.non_negative("prefactor", prefactor) * formula(model, lengths, rings)
+    return dict(zip(model.labels, strengths.tolist(), strict=True))
+
+
+def _lengths(labels: Sequence[Hashable], embedding: _Embedding) -> np.ndarray:
+    for v in labels:
         if not len(embedding.get(v, ())):
             raise ValueError(f"the embedding has no chain for the variable {v!r}")
-    lengths = np.array([len(embedding[v]) for v in model.labels], dtype=np.int64)
-    if hasattr(embedding, "chain_edges"):
-        bonds = [sum(1 for _ in embedding.chain_edges(v)) for v in model.labels]
-        return model, lengths, _rules.are_rings(lengths, np.array(bonds))
-    # A bare mapping does not tell its bonds, but rings have telling lengths.
-    degrees = model.sum_by_variable(model.quadratic != 0)
-    closed = (lengths == np.maximum(degrees, 1)).all() or (lengths == len(model) - 1).all()
-    return model, lengths, bool(closed)
-
-
-def _by_variable(model: Model, strengths: np.ndarray, prefactor: float) -> dict[Hashable, float]:
-    scaled = _checks.non_negative("prefactor", prefactor) * strengths
-    return dict(zip(model.labels, scaled.tolist(), strict=True))
+    return np.array([len(embedding[v]) for v in labels], dtype=np.int64)

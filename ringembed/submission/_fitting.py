@@ -1,11 +1,11 @@
-"""Fit strengths that we chose to a child. A user's own strengths never come here."""
+"""Fit strengths, which are in the problem's units, to the child that they are sent to."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ringembed.chain_strength._rules import shape, uniform_torque_compensation
-from ringembed.embedding._strengths import Strengths
+from ringembed.embedding._rings import ring_strengths
+from ringembed.embedding._strengths import Fitting, Strengths
 from ringembed.machines._child_scaling import ChildScaling
 from ringembed.machines._limits import Limits
 from ringembed.machines._rounding import ceiling
@@ -27,35 +27,20 @@ _HALVINGS = 12
 """Steps of the search for the highest cap that a machine accepts, to 1 part in 4,000."""
 
 
-def fit_to_child(
-    strengths: Strengths, scaling: ChildScaling, discards: bool, factor: float = 1
-) -> Strengths:
-    """Return `strengths`, times `factor`, as they are best sent to a child.
-
-    Args:
-        strengths: In the problem's own units.
-        scaling: What the child does to a model.
-        discards: A read is lost if any chain breaks. Our rules accept some breaks for the sake of
-            energy, so no bond is then left weaker than Ocean's rule would have it.
-        factor: Multiplies the strengths and their floors.
-    """
-    if not strengths.bonds.size:
+def fit_to_child(strengths: Strengths, scaling: ChildScaling) -> Strengths:
+    """Return `strengths` as they are sent, changed as far as their ``fitting`` allows."""
+    if strengths.fitting is Fitting.NONE or not strengths.bonds.size:
         return strengths
-    if discards:
-        strengths = strengths.at_least(uniform_torque_compensation(strengths.model.to_spin()))
-    strengths, limits = strengths.scaled(factor), scaling.limits
-    if scaling.shrinks:
-        strengths = _saturated(strengths, limits, factor)
-    if limits.integer_biases:
-        top = ceiling(strengths.embedded(), strengths.chains, limits)
-        strengths = replace(strengths, ceiling=top)
-    return fit_to_fixed_scale(strengths.scaled(scaling.bond_scale(strengths)), scaling)
-
-
-def fit_to_fixed_scale(strengths: Strengths, scaling: ChildScaling) -> Strengths:
-    """Return bonds that hold and are in range on a machine that does not scale its model."""
-    if scaling.auto_scale or scaling.limits.integer_biases or not strengths.bonds.size:
+    limits = scaling.limits
+    if strengths.fitting is Fitting.FULL and scaling.shrinks:
+        strengths = _saturated(strengths, limits)
+        if limits.integer_biases:
+            top = ceiling(strengths.embedded(), strengths.chains, limits)
+            strengths = replace(strengths, ceiling=top)
+    strengths = replace(strengths.scaled(scaling.bond_scale(strengths)), fitting=Fitting.NONE)
+    if scaling.auto_scale or limits.integer_biases:
         return strengths
+    # The machine takes the model as it is, so the bonds must hold against its heat and be in range.
     if (floors := thermal_floors(strengths, scaling)).any():
         strengths = strengths.at_least(floors)
     return _within_range(strengths, scaling)
@@ -67,33 +52,35 @@ def thermal_floors(strengths: Strengths, scaling: ChildScaling) -> np.ndarray:
     scaled_up = scaling.auto_scale or limits.integer_biases
     if scaled_up or (scaling.normalizes and not scaling.spares_bonds):
         return np.zeros(len(lengths))
-    floors = _LEAST_JC_UNSCALED * limits.final_temperature * shape(lengths)
+    floors = _LEAST_JC_UNSCALED * limits.final_temperature * ring_strengths(lengths)
     gain = 1 if scaling.spares_bonds else abs(scaling.gain(strengths)) or 1
     return np.minimum(floors, -limits.coupling_range[0]) / gain
 
 
-def _saturated(strengths: Strengths, limits: Limits, factor: float) -> Strengths:
+def _saturated(strengths: Strengths, limits: Limits) -> Strengths:
     """Return bonds that neither shrink the problem much, nor break from heat once it is scaled."""
-    unbonded = replace(strengths, bonds=np.zeros_like(strengths.bonds))
-    free = divisor(unbonded.embedded(), limits) * -limits.coupling_range[0]  # It shrinks nothing.
+    # A bond up to this strength costs nothing, as the problem's own biases fill the range first.
+    free = divisor(strengths.without_bonds().embedded(), limits) * -limits.coupling_range[0]
     cap = max(free, np.quantile(strengths.bonds, _UNCAPPED_SHARE))
     if limits.final_temperature:
         temperature = limits.final_temperature * divisor(strengths.at_most(cap).embedded(), limits)
-        floors = factor * _LEAST_JC * temperature * shape(strengths.chains.lengths)
-        strengths = strengths.at_least(floors)
+        least_jc = strengths.factor * _LEAST_JC * temperature  # A user's factor is not overruled.
+        strengths = strengths.at_least(least_jc * ring_strengths(strengths.chains.lengths))
     return strengths.at_most(cap)
 
 
 def _within_range(strengths: Strengths, scaling: ChildScaling) -> Strengths:
     """Return `strengths` under the highest cap at which the machine accepts them."""
-    if not scaling.refusal(strengths):
+    if not scaling.range_fault(strengths):
         return strengths
     low, high = 0.0, 2 * strengths.bonds.max()
     if scaling.composite is None or scaling.spares_bonds:
         high = min(high, -scaling.limits.coupling_range[0])
-        if not scaling.refusal(strengths.at_most(high)):
+        if not scaling.range_fault(strengths.at_most(high)):
             return strengths.at_most(high)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        low, high = (low, middle) if scaling.refusal(strengths.at_most(middle)) else (middle, high)
+        low, high = (
+            (low, middle) if scaling.range_fault(strengths.at_most(middle)) else (middle, high)
+        )
     return strengths.at_most(low) if low else strengths  # The problem itself is out of range.

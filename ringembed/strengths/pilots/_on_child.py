@@ -8,11 +8,12 @@ from typing import Any
 
 from ringembed.core import _checks
 from ringembed.embedding._chains import Chains
+from ringembed.embedding._reads import Reads
+from ringembed.strengths.pilots._pilots import Pilots
 from ringembed.submission._call import Call
 from ringembed.submission._physical import PhysicalModel
 from ringembed.submission._problem import Problem
-from ringembed.submission._submit import Programming, access_time, side_by_side, submit
-from ringembed.tuning._pilots import Pilots
+from ringembed.submission._submit import Programming, access_time, group_disjoint, submit
 
 _ENOUGH_READS = 200
 """What a pilot of many copies needs at most, unless the user grants a budget. Beyond it, the noise
@@ -67,8 +68,8 @@ class OnChild(Pilots):
 
     def _round(
         self, models: Sequence[PhysicalModel], allowance: float, seed: int, brief: bool
-    ) -> list[Programming]:
-        groups = side_by_side([model.chains for model in models])
+    ) -> list[Reads | None]:
+        groups = group_disjoint([model.chains for model in models])
         qubits = max(sum(len(models[k].model) for k in group) for group in groups)
         overhead, each = self._prices(qubits)
         reads = max(int((allowance * self._run_price / len(groups) - overhead) / each), 1)
@@ -94,7 +95,7 @@ class OnChild(Pilots):
             overhead, each = self._prices(len(programming.model))
             self.spent += (overhead + each * reads) / self._run_price
         self._lost_rounds = 0 if answered else self._lost_rounds + 1
-        return answered
+        return self._read(answered, models)
 
     def _record(self, programming: Programming) -> None:
         response = programming.response()
@@ -118,7 +119,9 @@ class OnChild(Pilots):
             reads = min(reads, self.run_reads)
         reads = min(reads, _checks.MAX_READS_TIMES_SPINS // max(num_qubits, 1))
         parameters = self.call.outline(self.problem.controls)
-        while reads > 1 and self.call.refusal(num_qubits, parameters | {"num_reads": reads}):
+        while reads > 1 and self.call.parameter_fault(
+            num_qubits, parameters | {"num_reads": reads}
+        ):
             reads = reads * 9 // 10
         return reads
 

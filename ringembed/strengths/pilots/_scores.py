@@ -10,9 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringembed.embedding._reads import Reads
-from ringembed.embedding._unembedding import Unembedding
-
 # The prior: standard deviations of the logarithm of the residual, rounded from sweeps and pilots
 # on the simulated Advantage.
 _CURVE = 0.7
@@ -63,32 +60,22 @@ class Scores:
     Args:
         rules: The rule of each setting.
         log_strengths: The logarithm of each setting's mean bond, against the first setting's.
-        unembedding: The user's, by which reads are judged.
-        best_of: A pilot's score is the energy to be expected of the best of so many reads. Where
-            reads are discarded it is their mean, so that each one lost counts.
+        best_of: A pilot's score is the energy to be expected of the best of so many reads.
     """
 
-    def __init__(
-        self,
-        rules: Sequence[str],
-        log_strengths: Sequence[float],
-        unembedding: Unembedding,
-        best_of: int,
-    ) -> None:
-        self._rules, self._x = np.array(rules), np.array(log_strengths)
-        self._unembedding, self._best = unembedding, np.inf
+    def __init__(self, rules: Sequence[str], log_strengths: Sequence[float], best_of: int) -> None:
+        self._rules, self._x, self._best_of = np.array(rules), np.array(log_strengths), best_of
         self._results: list[_Result] = []
-        self._rounds, self._best_of = 0, 1 if unembedding.discards else best_of
+        self._rounds, self._best = 0, np.inf
 
-    def add_round(self, trials: Sequence[Trial], answers: Sequence[Reads | None]) -> None:
-        """Take in the reads of each of `trials`."""
+    def add_round(self, trials: Sequence[Trial], answers: Sequence[np.ndarray]) -> None:
+        """Take in the energies of the reads of each of `trials`."""
         self._rounds += 1
-        for trial, reads in zip(trials, answers, strict=True):
-            if reads is not None and len(energies := _energies(reads, self._unembedding)):
+        for trial, energies in zip(trials, map(np.sort, answers), strict=True):
+            if len(energies):
                 self._best = min(self._best, energies[0])
-                self._results.append(
-                    _Result(trial, self._rounds, *_low_tail(energies, self._best_of))
-                )
+                score, error = _low_tail(energies, self._best_of)
+                self._results.append(_Result(trial, self._rounds, score, error))
 
     def best_settings(self, optimism: float = 0) -> list[int]:
         """Return all settings, best first, giving each `optimism` deviations of the doubt."""
@@ -135,18 +122,6 @@ class Scores:
         distances = np.sqrt(5) * abs(self._x[first, None] - self._x[second]) / _CURVE_WIDTH
         matern = (1 + distances + distances**2 / 3) * np.exp(-distances)
         return matern * (_CURVE**2 + _RULE**2 * (self._rules[first, None] == self._rules[second]))
-
-
-def _energies(reads: Reads, unembedding: Unembedding) -> np.ndarray:
-    """Return each read's energy, in rising order, less that of a random state and in units of J.
-
-    A read that the chain-break method drops is worth no more than a random state.
-    """
-    record = unembedding.sampleset(reads, break_fraction=False, numbered=False).record
-    ising = reads.model.to_spin()
-    energies = np.repeat((record.energy - ising.offset) / ising.unit(), record.num_occurrences)
-    made = reads.response.record.num_occurrences.sum() * len(unembedding.methods)
-    return np.sort(np.append(energies, np.zeros(max(made - len(energies), 0))))
 
 
 def _low_tail(energies: np.ndarray, best_of: int) -> tuple[float, float]:

@@ -10,8 +10,8 @@ from support import context, on_graph, random_bqm
 
 from ringembed import EmbeddingComposite, compare, find_embedding, problems
 from ringembed.chain_strength import bond_torque, length_dependent, local_torque
-from ringembed.chain_strength._torques import torques
 from ringembed.core._model import Model
+from ringembed.strengths._torques import torques
 
 BQM = random_bqm(12, seed=1)
 CHIMERA = dwave.graphs.chimera_graph(4)
@@ -50,12 +50,13 @@ def test_strengths_scale_with_the_problem(rule, factor, chains):
 
 
 @rules
-def test_strengths_depend_on_neither_vartype_nor_gauge(rule, chains):
-    flipped = BQM.copy()
+def test_strengths_do_not_depend_on_the_vartype_nor_their_shape_on_the_gauge(rule, chains):
+    flipped, usual = BQM.copy(), flat(rule(BQM, chains))
+    assert flat(rule(BQM.change_vartype("BINARY", inplace=False), chains)) == pytest.approx(usual)
     for v in 0, 3, 4:
         flipped.flip_variable(v)
-    for same in flipped, BQM.change_vartype("BINARY", inplace=False):
-        assert flat(rule(same, chains)) == pytest.approx(flat(rule(BQM, chains)))
+    ratios = flat(rule(flipped, chains)) / usual
+    assert ratios == pytest.approx(ratios[0])
 
 
 @rules

@@ -12,16 +12,17 @@ from ringembed.annealing._sampler import HeatBathSampler
 from ringembed.annealing._schedule import DEFAULT_SWEEPS
 from ringembed.core import _checks
 from ringembed.embedding._chains import Chains
+from ringembed.embedding._reads import Reads
 from ringembed.machines._child import Child
-from ringembed.machines._controls import AnnealSchedule
+from ringembed.machines._controls import AnnealSchedule, is_reverse
 from ringembed.machines._limits import DISTURBANCES, Limits
 from ringembed.machines._noisy_annealer import NoisyAnnealer
 from ringembed.machines._presets import PRESETS
+from ringembed.strengths.pilots._pilots import Pilots
 from ringembed.submission._call import Call
 from ringembed.submission._physical import PhysicalModel
 from ringembed.submission._problem import Problem
-from ringembed.submission._submit import Programming, submit
-from ringembed.tuning._pilots import Pilots
+from ringembed.submission._submit import submit
 
 _BRIEF = 5
 """A brief anneal is this many times as short as the user's. It breaks in much the same places."""
@@ -97,12 +98,9 @@ class Local(Pilots):
             self._length = _shortened(self._sweeps, _SHORTER_WITH_PAIRS)
         self.length = self._length / max(self._sweeps, 1)
 
-    def copies_per_pilot(self, places: int) -> int:
-        return 1
-
     def _round(
         self, models: Sequence[PhysicalModel], allowance: float, seed: int, brief: bool
-    ) -> list[Programming]:
+    ) -> list[Reads | None]:
         work = int(allowance * self._run / len(models))
         blocks = max(round(work / _shortened(self._length, _BRIEF if brief else 1)), 1)
         sweeps = min(max(work // blocks, 1), self._length)
@@ -118,23 +116,20 @@ class Local(Pilots):
         call = replace(self.call, child=self._stand_in, parameters=parameters)
         models = [replace(model, controls=self._taken(model.controls)) for model in models]
         if self._copies > 1:
-            return submit(models, call)
-        return [replace(submit([model], call)[0], members=[k]) for k, model in enumerate(models)]
+            return self._read(submit(models, call), models)
+        return [self._read(submit([model], call), [model])[0] for model in models]
 
     def _taken(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """Return those of `parameters` that the stand-in can follow."""
         taken = {name: value for name, value in parameters.items() if self._stand_in.takes(name)}
         if not self.call.child.transparent:
             taken.pop("flux_biases", None)  # The qubits may be others by the time it counts.
-        if not _is_reverse(self._shared) or "initial_state" not in self.problem.controls:
+        reverse = is_reverse(self._shared.get("anneal_schedule"))
+        if not reverse or "initial_state" not in self.problem.controls:
             taken.pop("initial_state", None)
-            if _is_reverse(taken):
-                del taken["anneal_schedule"]
+            if reverse:
+                taken.pop("anneal_schedule", None)
         return taken
-
-
-def _is_reverse(parameters: Mapping[str, Any]) -> bool:
-    return "anneal_schedule" in parameters and bool(parameters["anneal_schedule"][0][1] == 1)
 
 
 def _num_sweeps(given: Mapping[str, Any]) -> int:

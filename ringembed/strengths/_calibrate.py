@@ -1,0 +1,94 @@
+"""Choose each bond's strength and each qubit's field by pilot runs."""
+
+import math
+from collections.abc import Sequence
+
+from ringembed.embedding._chains import Chains
+from ringembed.embedding._strengths import Strengths
+from ringembed.strengths._feedback import corrected, starting_points
+from ringembed.strengths._rules import strengths_for
+from ringembed.strengths._scale import safe_to_discard
+from ringembed.strengths._spec import BOND_TORQUE, DEFAULT, UNIFORM, Rule
+from ringembed.strengths._tune import tune
+from ringembed.strengths.pilots._pilots import Pilots
+from ringembed.strengths.pilots._race import MANY_PLACES, race_places
+
+CALIBRATED = "calibrated"
+
+_EMBEDDINGS = 8
+"""The most embeddings to choose among. Even the best of twelve is only 17% better than most."""
+
+_CHOOSING = 3 / 8
+"""The share of the budget for that choice. A round figure, like the next."""
+
+_CORRECTING = 0.5
+"""The share of what is left for feedback. The rest checks the result."""
+
+_STEPS = 20
+"""Rounds of feedback. Their steps shrink, so more would add little."""
+
+_STEPS_ON_A_CHIP = 5
+"""The same where each round is one paid programming: with the check and the run, eight calls."""
+
+_TOTAL_STEP = 1.0
+"""What all steps add up to: a bond that never breaks can shrink by a factor of e."""
+
+_LARGEST_STEP = 0.3
+"""A larger step than this overshoots."""
+
+_FINAL_SETTINGS = [
+    Rule(BOND_TORQUE),
+    Rule(CALIBRATED),
+    Rule(CALIBRATED, 1.2),
+    Rule(CALIBRATED, 0.85),
+    Rule(UNIFORM),
+    Rule(DEFAULT),
+    Rule(CALIBRATED, 1.45),
+]
+"""The result at several scales, and the untuned rules, in the order in which they are checked."""
+
+
+def embeddings_to_compare(pilots: Pilots) -> int:
+    """Return how many embeddings a calibration can afford to choose among."""
+    return min(_EMBEDDINGS, pilots.affordable(_CHOOSING * pilots.left))
+
+
+def best_embedding(embeddings: Sequence[Chains], pilots: Pilots) -> Chains:
+    """Return the best of `embeddings`, which may overlap."""
+    problem, scaling = pilots.problem, pilots.call.scaling
+    starts = [starting_points(problem, [chains], scaling)[0] for chains in embeddings]
+    candidates = [safe_to_discard(problem, start) for start in starts]
+    return embeddings[race_places(candidates, pilots, _CHOOSING * pilots.left)]
+
+
+def calibrate(places: Sequence[Chains], pilots: Pilots) -> tuple[Rule, list[Strengths], list[int]]:
+    """Calibrate a copy in each of the disjoint `places`. The result is as from :func:`tune`."""
+    problem, scaling, plain = pilots.problem, pilots.call.scaling, Rule(DEFAULT)
+    if not any(chains.bonds.size for chains in places):
+        return plain, strengths_for(plain, problem, places, scaling), list(range(len(places)))
+    adjusted = _with_feedback(starting_points(problem, places, scaling), pilots)
+    calibrated = [safe_to_discard(problem, each) for each in adjusted]
+    return tune(_FINAL_SETTINGS, places, pilots, {CALIBRATED: calibrated})
+
+
+def _with_feedback(copies: list[Strengths], pilots: Pilots) -> list[Strengths]:
+    per_round = math.ceil(len(copies) / pilots.copies_per_pilot(len(copies)))
+    if per_round == 1 and len(copies) >= MANY_PLACES:  # The check then needs only two pilots.
+        rounds = min(_STEPS_ON_A_CHIP, max(pilots.affordable(pilots.left) - 2, 0))
+        allowance = pilots.left * rounds / (rounds + 2)
+    else:
+        allowance = _CORRECTING * pilots.left
+        rounds = min(_STEPS, pilots.affordable(allowance) // per_round)
+
+    weights = [1 / (3 + k) for k in range(rounds)]
+    for weight in weights:
+        fitted = (pilots.fitted(safe_to_discard(pilots.problem, each)) for each in copies)
+        sent = {k: each for k, each in enumerate(fitted) if each and each.bonds.size}
+        if not sent or not pilots.affordable(pilots.left):
+            break
+        step = min(_TOTAL_STEP * weight / sum(weights), _LARGEST_STEP)
+        answers = pilots.run(list(sent.values()), allowance / rounds, brief=True)
+        for k, reads in zip(sent, answers, strict=True):
+            if reads is not None:
+                copies[k] = corrected(copies[k], reads.response, step)
+    return copies

@@ -1,0 +1,138 @@
+"""What all pilots have in common, wherever they run."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import dimod
+import numpy as np
+
+from ringembed.core import _checks, _progress
+from ringembed.embedding._chains import Chains
+from ringembed.embedding._reads import Reads
+from ringembed.embedding._strengths import Strengths
+from ringembed.embedding._transforms import energies_of
+from ringembed.submission._call import Call
+from ringembed.submission._fitting import fit_to_child
+from ringembed.submission._physical import PhysicalModel, build
+from ringembed.submission._problem import Problem
+from ringembed.submission._submit import Programming
+
+SLACK = 1e-9
+"""Shares of a budget are fractions, whose round-off must not cost a whole read or sweep."""
+
+
+class Pilots(ABC):
+    """Runs rounds of pilots for one problem, and keeps the account.
+
+    Costs are counted in runs like the user's. A subclass says where pilots run, and their price.
+
+    Attributes:
+        problem: The problem.
+        call: The run that the pilots stand for.
+        run_reads: Its number of reads.
+        least: The cost of the smallest pilot that is worth its overhead.
+        best_of: A pilot is judged by the best of so many of its reads, as people want the best.
+        budget: What all rounds together may cost.
+        spent: What they have cost.
+        count: How many pilots have run.
+    """
+
+    least: float
+    best_of: int
+
+    def __init__(self, problem: Problem, call: Call, seed: int | None) -> None:
+        self.problem, self.call = problem, call
+        states = problem.controls.get("initial_states")
+        implied = 1 if states is None else max(len(dimod.as_samples(states)[0]), 1)
+        reads = call.parameters.get("num_reads")
+        self.run_reads = _checks.integer("num_reads", implied if reads is None else reads)
+        self.budget, self.spent, self.count = 0.0, 0.0, 0
+        # A stream apart from any that a sampler makes of the same seed.
+        self.rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, 1)))
+        self._report: _progress.Report = lambda cost: None
+
+    @contextmanager
+    def progress(self, name: str, shown: bool) -> Iterator[None]:
+        """Follow the spending of the budget with a progress bar, if that is to be `shown`."""
+        with _progress.bar(name, self.budget, shown) as self._report:
+            yield
+
+    @property
+    def left(self) -> float:
+        """What remains of the budget."""
+        return max(self.budget - self.spent, 0)
+
+    def affordable(self, allowance: float) -> int:
+        """Return the most pilots that `allowance` pays for."""
+        return int(min(allowance, self.left) / self.least + SLACK)
+
+    def account(self, run: Sequence[Chains]) -> dict[str, Any]:
+        """Return what has been spent, as ``info["tuning"]``, for a `run` on these copies."""
+        return {"pilots": self.count, "cost": round(self.spent, 9), "budget": self.budget}
+
+    def copies_per_pilot(self, places: int) -> int:
+        """Return how many copies one pilot's cost covers, given so many disjoint places."""
+        return 1
+
+    def fitted(self, strengths: Strengths) -> Strengths | None:
+        """Return `strengths` as they would be sent, or None if the child would refuse them."""
+        sent = fit_to_child(strengths, self.call.scaling)
+        return None if self.call.scaling.range_fault(sent) else sent
+
+    def run(
+        self, candidates: Sequence[Strengths], allowance: float = math.inf, brief: bool = False
+    ) -> list[Reads | None]:
+        """Submit one round, and only then read it. Return None for a candidate whose pilot failed.
+
+        Args:
+            candidates: What to try. Those on different qubits share a programming.
+            allowance: What the round may cost.
+            brief: Many short anneals are wanted, which tell best where chains break.
+        """
+        models = build([(self.problem, strengths) for strengths in candidates], self.call)
+        allowance, before = min(allowance, self.left) * (1 + SLACK), self.spent
+        answers = self._round(models, allowance, int(self.rng.integers(2**31)), brief)
+        self._report(self.spent - before)
+        return answers
+
+    def energies(
+        self, candidates: Sequence[Strengths], allowance: float = math.inf
+    ) -> list[np.ndarray]:
+        """Run one round, and return the logical energies of each candidate's reads.
+
+        They are measured from the mean of random states, in units of the largest coupling. A read
+        that the chain-break method drops counts as such a state. A failed pilot has no reads.
+        """
+        ising = self.problem.model.to_spin()
+        offset, unit, unembedding = ising.offset, ising.unit(), self.problem.unembedding
+
+        def measured(reads: Reads) -> np.ndarray:
+            weights = reads.record["num_occurrences"]
+            if unembedding.method is None:
+                return np.repeat(energies_of(ising, reads.votes[0][0]) - offset, weights) / unit
+            record = unembedding.sampleset(reads, break_fraction=False, numbered=False).record
+            kept = np.repeat(record.energy - offset, record.num_occurrences) / unit
+            return np.pad(kept, (0, max(weights.sum() * len(unembedding.methods) - len(kept), 0)))
+
+        answers = self.run(candidates, allowance)
+        return [np.empty(0) if reads is None else measured(reads) for reads in answers]
+
+    @abstractmethod
+    def _round(
+        self, models: Sequence[PhysicalModel], allowance: float, seed: int, brief: bool
+    ) -> list[Reads | None]:
+        """Run `models`, add their cost to `spent`, and return the reads of each."""
+
+    def _read(
+        self, answered: Sequence[Programming], models: Sequence[PhysicalModel]
+    ) -> list[Reads | None]:
+        """Count the programmings that were `answered`, and return the reads of each of `models`."""
+        self.count += len(answered)
+        reads: list[Reads | None] = [None] * len(models)
+        for programming in answered:
+            for k in programming.members:
+                reads[k] = Reads(programming.response(), self.problem.model, [models[k].chains])
+        return reads

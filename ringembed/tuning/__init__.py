@@ -1,1 +1,0 @@
-"""Pilot runs, and the choices that are made from them."""
