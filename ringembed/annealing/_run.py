@@ -13,9 +13,10 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ringembed.annealing import _blocks, _noise, _precision
-from ringembed.annealing._kernel import DENSE_LANES, sweep, sweep_one
+from ringembed.annealing import _blocks, _precision
+from ringembed.annealing._kernel import DENSE_LANES, Pulls, sweep, sweep_one
 from ringembed.annealing._kernel_model import KernelModel
+from ringembed.annealing._noise import Noise, new_noise
 from ringembed.annealing._schedule import BetaSchedule
 from ringembed.core import _checks
 from ringembed.core._progress import Report
@@ -144,32 +145,37 @@ class Run:
     def _anneal(self, up: np.ndarray, report: Report, stop: threading.Event, first: int) -> range:
         """Anneal the block that begins with read `first`, and write its rows of `up`."""
         model, (lanes, block_size, _) = self._model, self._plan
-        gibbs, random_order, pair_flips = self._moves
         reads = range(first, min(first + block_size, self._num_reads))
         # A narrow block takes its part of what the widest would get, so threads change no result.
         first_lane = first % _blocks.WIDTHS[-1] if lanes > 1 else 0
         bits = np.random.PCG64(
             np.random.SeedSequence(self._entropy, spawn_key=[first - first_lane])
         )
-        noise = _noise.new_noise(bits, logistic=gibbs)
+        noise = new_noise(bits, logistic=self._moves.gibbs)
         spins = self._start(bits, reads, first_lane)
 
         length = 1 + int(_SLICE_COST / _blocks.cost(model, lanes) * lanes / block_size)
         for stage in self._stages:
-            if lanes > 1:
-                block = spins, np.dtype(f"u{lanes // 8}").type(0), first_lane, stage.pulls
-                moves = noise, gibbs, random_order, pair_flips or None
-            else:
-                local = _precision.aligned(len(model) + DENSE_LANES, stage.pulls.steps.dtype)
-                block, moves = (spins.T, local, stage.pulls), (noise, gibbs, random_order)
             for betas in self._schedule.slices(stage.sweeps, length):
                 if stop.is_set():
                     return reads
-                (sweep if lanes > 1 else sweep_one)(*block, stage.gains(betas), *moves)
+                self._sweep(spins, first_lane, stage.pulls, stage.gains(betas), noise)
                 report(len(reads) * len(betas) / self._schedule.num_sweeps)
 
         up[first : reads.stop] = (spins.take(model.sites, axis=0) < 0).T[: len(reads)]
         return reads
+
+    def _sweep(
+        self, spins: np.ndarray, first_lane: int, pulls: Pulls, gains: np.ndarray, noise: Noise
+    ) -> None:
+        gibbs, random_order, pair_flips = self._moves
+        updating = pulls, gains, noise, gibbs, random_order
+        if self._plan.lanes > 1:
+            width = np.dtype(f"u{self._plan.lanes // 8}").type(0)
+            sweep(spins, width, first_lane, *updating, pair_flips or None)
+        else:
+            local = _precision.aligned(len(spins) + DENSE_LANES, pulls.steps.dtype)
+            sweep_one(spins.T, local, *updating)
 
     def _start(self, bits: np.random.BitGenerator, reads: range, first_lane: int) -> np.ndarray:
         """Return the first spins of a block, by site and read."""
