@@ -1,23 +1,26 @@
 """The energies of many states at once."""
 
+import dimod
 import numpy as np
-from dimod import BINARY
 
-from ringembed.annealing._vector import row, select, splat, store
+from ringembed.annealing._vector import row, splat, store
 from ringembed.core._jit import jit
 from ringembed.core._model import Model
 
-_LANES = 32
-"""The states that share one pass over the model. Their sums fill half of AVX2's registers."""
+_LANES = 16
+"""The states that share one pass over the model. Each has a bit in every variable's mask."""
+
+_BITS = (np.arange(256)[:, np.newaxis] >> np.arange(8) & 1).astype(np.float64)
+_VALUES = {dimod.BINARY: _BITS, dimod.SPIN: 2 * _BITS - 1}
+"""For each byte of a mask, the values of the variable in those eight states."""
 
 
 def energies_of(model: Model, up: np.ndarray) -> np.ndarray:
     """Return the energy of each row of `up`, which says whether each variable is up."""
-    energies = np.empty(len(up) + _LANES)
-    masks = np.zeros((len(model), _LANES), dtype=np.int8)
-    rows = np.ascontiguousarray(up, dtype=bool).view(np.int8)
+    energies, masks = np.empty(len(up) + _LANES), np.empty(len(model), dtype=np.uint16)
     terms = model.linear, model.edges, model.quadratic
-    _add_terms(rows, *terms, model.vartype is BINARY, masks, energies)
+    values, binary = _VALUES[model.vartype], model.vartype is dimod.BINARY
+    _add_terms(np.ascontiguousarray(up, dtype=bool), *terms, values, binary, masks, energies)
     return energies[: len(up)] + model.offset
 
 
@@ -27,20 +30,24 @@ def _add_terms(
     linear: np.ndarray,
     edges: np.ndarray,
     quadratic: np.ndarray,
+    values: np.ndarray,
     binary: bool,
     masks: np.ndarray,
     out: np.ndarray,
 ) -> None:
     """Write each row's energy, without the offset, to `out`. `masks` is scratch space."""
     for first in range(0, len(up), _LANES):
-        for lane in range(np.uint64(min(_LANES, len(up) - first))):
-            for i in range(np.uint64(len(linear))):
-                masks[i, lane] = -up[np.uint64(first) + lane, i]
-        total, down = splat(0.0, _LANES), 0.0 if binary else -1.0
+        for bit in range(min(_LANES, len(up) - first)):
+            for i in range(len(masks)):
+                masks[i] = (masks[i] if bit else 0) | (up[first + bit, i] << bit)
+        low = high = splat(0.0, 8)
         for i in range(len(linear)):
-            total = total + select(row(masks, i, _LANES), linear[i], linear[i] * down)
+            low = low + row(values, masks[i] & 255, 8) * linear[i]
+            high = high + row(values, masks[i] >> 8, 8) * linear[i]
         for k in range(len(quadratic)):
-            u, v = row(masks, edges[0, k], _LANES), row(masks, edges[1, k], _LANES)
-            positive = u & v if binary else u ^ v ^ -1
-            total = total + select(positive, quadratic[k], quadratic[k] * down)
-        store(out, first, total)
+            u, v = masks[np.uint64(edges[0, k])], masks[np.uint64(edges[1, k])]
+            product = u & v if binary else u ^ v ^ np.uint16(0xFFFF)
+            low = low + row(values, product & 255, 8) * quadratic[k]
+            high = high + row(values, product >> 8, 8) * quadratic[k]
+        store(out, first, low)
+        store(out, first + 8, high)

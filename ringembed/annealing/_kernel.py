@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ringembed.annealing._noise import REDRAW_EVERY, STRATA, Noise, draw, redraw
+from ringembed.annealing._noise import STRATA, Noise, draw, redraw
 from ringembed.annealing._shuffles import (
     ENTRIES,
     exceeds,
@@ -27,8 +27,14 @@ from ringembed.core._jit import helper, jit, pointers
 GROUP = 4
 """The neighbours whose joint pull is looked up at once, in a table of their 16 states."""
 
+SPACING = 8
+"""`sweep` takes its neighbours times this, as a load multiplies an index by up to 8 for free."""
+
 DENSE_LANES = 32
 """The pulls that `sweep_one` updates at once in a dense model: a few SIMD registers' worth."""
+
+_SAME_PARITY = 64
+"""For so many updates in a row, either the odd or the even ones offer a pair flip."""
 
 _IS_UP = -(np.arange(ENTRIES) >> np.arange(GROUP)[:, np.newaxis] & 1).astype(np.int8)
 """For each neighbour in a group, the mask of the states in which it is up."""
@@ -59,7 +65,7 @@ def tabulate(arrays: Pulls) -> None:
         for first in range(starts[site], starts[site + 1], GROUP):
             for k in range(GROUP):
                 entries = entries + select(row(_IS_UP, k, ENTRIES), steps[first + k], 0)
-            store_table(tables, first // GROUP, entries)
+            store_table(tables, first * (ENTRIES // GROUP), entries)
             entries = zeros(tables, ENTRIES)
 
 
@@ -67,18 +73,18 @@ def tabulate(arrays: Pulls) -> None:
 def _pull(spins: Any, width: Any, pulls: Pulls, site: np.uint64) -> Any:
     """Return the pull on `site` in every read, in zipped order."""
     lanes, neighbours = bits_of(width), pulls.neighbours
-    first, stop = np.int64(pulls.starts[site]), pulls.starts[site + np.uint64(1)]
-    pull = zeros(pulls.tables, lanes)
+    entry, stop = pulls.starts[site], pulls.starts[site + np.uint64(1)]
+    pull, stride = zeros(pulls.tables, lanes), lanes // SPACING
     while True:  # Every site has at least one group.
         keys = (
-            (row(spins, neighbours[first], lanes) & 1)
-            | (row(spins, neighbours[first + 1], lanes) & 2)
-            | (row(spins, neighbours[first + 2], lanes) & 4)
-            | (row(spins, neighbours[first + 3], lanes) & 8)
+            (load(spins, neighbours[entry] * stride, lanes) & 1)
+            | (load(spins, neighbours[entry + 1] * stride, lanes) & 2)
+            | (load(spins, neighbours[entry + 2] * stride, lanes) & 4)
+            | (load(spins, neighbours[entry + 3] * stride, lanes) & 8)
         )
-        pull = pull + look_up(pulls.tables, first // GROUP, keys)
-        first += GROUP
-        if first == stop:
+        pull = pull + look_up(pulls.tables, entry * (ENTRIES // GROUP), keys)
+        entry += GROUP
+        if entry == stop:
             return pull
 
 
@@ -110,13 +116,13 @@ def sweep(
             All reads get the same offers, and each decides by its own noise.
     """
     lanes, pulls, noise = bits_of(width), pointers(model), pointers(source)
-    generator, updates = noise.state[0], np.int64(noise.state[1])
+    generator, countdown = np.uint64(noise.state[0]), noise.state[1]
     parity = np.uint64(0)
     for gain in gains:
         for turn in range(len(spins)):
-            updates += 1
-            if updates % REDRAW_EVERY == 0:
-                redraw(noise, updates)
+            countdown -= 1
+            if countdown <= 0:
+                countdown = redraw(noise, countdown)
             site = np.uint64(turn)
             if random_order:
                 generator, site = draw(generator, len(spins))
@@ -133,13 +139,13 @@ def sweep(
             if pair_flips is None:
                 continue
             # Every second update makes an offer, a pattern that the CPU can predict.
-            if turn % REDRAW_EVERY == 0:
+            if turn % _SAME_PARITY == 0:
                 generator, parity = draw(generator, 2)
             if turn % 2 != parity or not pulls.degrees[site]:
                 continue
             generator, choice = draw(generator, pulls.degrees[site])
             entry = pulls.starts[site] + np.int64(choice)
-            other = np.uint64(pulls.neighbours[entry])
+            other = np.uint64(pulls.neighbours[entry] // SPACING)
             other_up = row(spins, other, lanes)
             # Each spin's own flip would change their coupling's energy, but the pair's does not.
             benefit = (
@@ -151,7 +157,7 @@ def sweep(
             flips = exceeds(benefit, gain, load_zipped(noise.table, place, first_lane, lanes))
             store(spins, site * np.uint64(lanes), up ^ flips)
             store(spins, other * np.uint64(lanes), other_up ^ flips)
-    noise.state[0], noise.state[1] = generator, updates
+    noise.state[0], noise.state[1] = generator, countdown
 
 
 @helper
@@ -184,7 +190,7 @@ def sweep_one(
     `DENSE_LANES`.
     """
     pulls, noise, dense = pointers(model), pointers(source), len(model.neighbours) == 0
-    generator, updates = noise.state[0], np.int64(noise.state[1])
+    generator, countdown = np.uint64(noise.state[0]), noise.state[1]
     size = reads.shape[1]
     for read in range(np.uint64(len(reads))):
         for turn in range(size):
@@ -194,9 +200,9 @@ def sweep_one(
                 _add_to_neighbours(pulls, np.uint64(turn), np.int64(1), local, dense)
         for gain in gains:
             for turn in range(size):
-                updates += 1
-                if updates % REDRAW_EVERY == 0:
-                    redraw(noise, updates)
+                countdown -= 1
+                if countdown <= 0:
+                    countdown = redraw(noise, countdown)
                 site = np.uint64(turn)
                 if random_order:
                     generator, site = draw(generator, size)
@@ -209,4 +215,4 @@ def sweep_one(
                 if flips:
                     reads[read, site] = was_up - 1
                     _add_to_neighbours(pulls, site, 1 - 2 * was_up, local, dense)
-    noise.state[0], noise.state[1] = generator, updates
+    noise.state[0], noise.state[1] = generator, countdown

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ringembed.annealing._kernel import DENSE_LANES, GROUP
-from ringembed.core._graph import adjacency, starts_of
+from ringembed.core._graph import starts_of
 from ringembed.core._jit import jit
 from ringembed.core._model import Model
 
@@ -20,7 +20,6 @@ class KernelModel:
     overlaps their updates, and they mostly have equal degrees, so it predicts their loops.
 
     Attributes:
-        variables: The variable at each site.
         sites: The site of each variable.
         linear: The field of each site.
         starts, degrees, neighbours, weights: The couplings of site ``i`` are ``degrees[i]`` entries
@@ -32,23 +31,21 @@ class KernelModel:
     def __init__(self, model: Model) -> None:
         model = model.to_spin().without_zeros()
         size = len(model)
-        starts, neighbours, edges = adjacency(size, model.edges)
-        depths = np.zeros(size, dtype=np.int64)
-        _find_depths(starts, neighbours, depths)
-        degrees = starts[1:] - starts[:-1]
-        self.variables = np.lexsort((degrees, depths))
+        edges = np.ascontiguousarray(model.edges, dtype=np.int64)
+        degrees, depths = np.bincount(edges.ravel(), minlength=size), np.zeros(size, dtype=np.int64)
+        _find_depths(edges, np.full(size, -1), np.empty(edges.shape[1], dtype=np.int64), depths)
+        variables = np.lexsort((degrees, depths))
         self.sites = np.empty(size, dtype=np.int64)
-        self.sites[self.variables] = np.arange(size)
+        self.sites[variables] = np.arange(size)
 
-        self.linear = model.linear[self.variables]
-        self.degrees = degrees[self.variables]
-        self.starts = starts_of(np.maximum(self.degrees + -self.degrees % GROUP, GROUP))
-        self.neighbours = np.arange(size, dtype=np.uint32).repeat(np.diff(self.starts))
-        self.weights = np.zeros(self.starts[-1])
-        moves = np.arange(len(edges)) + (self.starts[self.sites] - starts[:-1]).repeat(degrees)
-        self.neighbours[moves], self.weights[moves] = self.sites[neighbours], model.quadratic[edges]
-        self.largest_fields = np.abs(self.linear) + self.sum_by_site(np.abs(self.weights))
-        self.dense = len(edges) >= _DENSE * size * max(size, DENSE_LANES)
+        self.linear, self.degrees = model.linear[variables], degrees[variables]
+        padded = np.maximum(self.degrees + -self.degrees % GROUP, GROUP)
+        self.starts = starts_of(padded)
+        self.neighbours = np.arange(size, dtype=np.uint32).repeat(padded)
+        self.weights, self.largest_fields = np.zeros(self.starts[-1]), np.abs(self.linear)
+        rows = self.starts.copy(), self.neighbours, self.weights, self.largest_fields
+        _list_couplings(self.sites.take(edges), model.quadratic, *rows)
+        self.dense = edges.size >= _DENSE * size * max(size, DENSE_LANES)
 
     def __len__(self) -> int:
         return len(self.linear)
@@ -59,13 +56,42 @@ class KernelModel:
 
 
 @jit
-def _find_depths(starts: np.ndarray, neighbours: np.ndarray, depths: np.ndarray) -> None:
+def _find_depths(
+    edges: np.ndarray, latest: np.ndarray, earlier: np.ndarray, depths: np.ndarray
+) -> None:
     """Find the length of the longest path to each variable on which the indices only rise.
 
-    Variables of equal depth are not coupled, so a sweep may take them in any order.
+    Variables of equal depth are not coupled, so a sweep may take them in any order. `latest`, which
+    starts at -1, and `earlier` become linked lists of the edges that rise to each variable.
     """
-    for site in range(len(depths)):
-        for entry in range(starts[site], starts[site + 1]):
-            other = neighbours[entry]
-            if other < site and depths[other] >= depths[site]:
-                depths[site] = depths[other] + 1
+    for k in range(len(earlier)):
+        upper = edges[int(edges[1, k] > edges[0, k]), k]
+        earlier[k] = latest[upper]
+        latest[upper] = k
+    for upper in range(len(depths)):
+        k = latest[upper]
+        while k >= 0:
+            lower = edges[0, k] + edges[1, k] - upper
+            if depths[lower] >= depths[upper]:
+                depths[upper] = depths[lower] + 1
+            k = earlier[k]
+
+
+@jit
+def _list_couplings(
+    edges: np.ndarray,
+    quadratic: np.ndarray,
+    free: np.ndarray,
+    neighbours: np.ndarray,
+    weights: np.ndarray,
+    largest_fields: np.ndarray,
+) -> None:
+    """Enter each coupling at both its sites. `free` is each site's next unused entry."""
+    for k in range(len(quadratic)):
+        for end in range(2):
+            site = np.uint64(edges[end, k])
+            entry = np.uint64(free[site])
+            neighbours[entry] = edges[1 - end, k]
+            weights[entry] = quadratic[k]
+            largest_fields[site] += abs(quadratic[k])
+            free[site] += 1

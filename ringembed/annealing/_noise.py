@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ringembed.annealing._vector import load, store
-from ringembed.core._jit import helper, jit, keep_apart, pointers
+from ringembed.core._jit import helper, keep_apart
 
 WINDOW = 64
 """The entries that one update can use."""
@@ -28,8 +28,8 @@ WINDOW = 64
 UNITS = 2048
 """Thresholds are multiplied by this and rounded down. An int16 then holds those from -16 to 16."""
 
-REDRAW_EVERY = 64
-"""The updates between calls of `redraw`. Each entry is used half a time in so many, on average."""
+_UPDATES_PER_ROW = 64
+"""The updates for each row of the tape. On average, they use half of the table's entries."""
 
 _OCTAVES = 12
 """Counted from either end, octave ``j`` is the 2**j strata that follow the first 2**j - 1."""
@@ -54,8 +54,9 @@ class Noise(NamedTuple):
     Attributes:
         table: The thresholds, followed by the first `WINDOW` of them again.
         places: The index in `table` of each stratum, from the lowest to the highest.
-        tape: The values for `redraw`: a row for each call, with one for each octave of each tail.
-        state: The generator of places and sites, and the number of updates so far.
+        tape: The values for `redraw`: in each row, one for each octave of each tail.
+        state: The generator of places and sites, the updates left until the next row of the tape,
+            and the row that was played last.
     """
 
     table: np.ndarray
@@ -65,17 +66,18 @@ class Noise(NamedTuple):
 
 
 def new_noise(bits: np.random.BitGenerator, logistic: bool) -> Noise:
-    """Return a table at a random point of its tape, with its strata turned by a random amount."""
-    generator, position, turn = bits.random_raw(3).tolist()
-    updates = (_TAPE_ROWS + position % _TAPE_ROWS) * REDRAW_EVERY
-    noise = Noise(
+    """Return noise at a random row of its tape, with its strata turned by a random amount.
+
+    The table is empty, but so many rows are overdue that the first `redraw` fills all of it.
+    """
+    generator, row, turn = bits.random_raw(3).tolist()
+    overdue = 2 ** (_OCTAVES - 1) * _UPDATES_PER_ROW
+    return Noise(
         np.empty(STRATA + WINDOW, dtype=np.int16),
         _places()[turn % STRATA :],
         _tape(logistic),
-        np.array([generator, updates], dtype=np.uint64),
+        np.array([generator >> 1, -overdue, row % _TAPE_ROWS], dtype=np.int64),
     )
-    _fill(noise, updates // REDRAW_EVERY)
-    return noise
 
 
 @cache
@@ -103,31 +105,23 @@ def _tape(logistic: bool) -> np.ndarray:
 
 
 @helper
-def _play(noise: Noise, row: int, octave: int) -> None:
-    """Enter the two values that a `row` of the tape has for an `octave`."""
-    outer = (1 << octave) - 1
-    stratum, column = outer + (row & outer), 2 * ((row & (_TAPE_ROWS - 1)) * _OCTAVES + octave)
-    noise.table[noise.places[stratum]] = noise.tape[column]
-    noise.table[noise.places[STRATA - 1 - stratum]] = noise.tape[column + 1]
+def redraw(noise: Noise, countdown: int) -> int:
+    """Play the rows of the tape that are due, and return the new `countdown` to the next.
 
-
-@jit
-def _fill(arrays: Noise, row: int) -> None:
-    """Fill the table as if the tape had been played up to `row`."""
-    noise = pointers(arrays)
-    for octave in range(_OCTAVES):
-        for earlier in range(1 << octave):
-            _play(noise, row - earlier, octave)
-    store(noise.table, STRATA, load(noise.table, 0, WINDOW))
-
-
-@helper
-def redraw(noise: Noise, updates: int) -> None:
-    """Give a new value to the next stratum of each octave. `noise` holds pointers."""
+    A row gives a new value to the next stratum of each octave. `noise` holds pointers.
+    """
     keep_apart()
-    for octave in range(_OCTAVES):
-        _play(noise, updates // REDRAW_EVERY, octave)
-    store(noise.table, STRATA, load(noise.table, 0, WINDOW))
+    table, places, tape, state = noise
+    while countdown <= 0:
+        countdown += _UPDATES_PER_ROW
+        row = state[2] = (state[2] + 1) & (_TAPE_ROWS - 1)
+        for octave in range(_OCTAVES):
+            outer = (1 << octave) - 1
+            stratum, column = outer + (row & outer), 2 * (row * _OCTAVES + octave)
+            table[places[stratum]] = tape[column]
+            table[places[STRATA - 1 - stratum]] = tape[column + 1]
+    store(table, STRATA, load(table, 0, WINDOW))
+    return countdown
 
 
 @helper

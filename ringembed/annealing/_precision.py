@@ -11,11 +11,10 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ringembed.annealing import _kernel, _noise
-from ringembed.annealing._kernel import DENSE_LANES, GROUP, Pulls
+from ringembed.annealing._kernel import DENSE_LANES, GROUP, SPACING, Pulls
 from ringembed.annealing._kernel_model import KernelModel
 from ringembed.annealing._schedule import BetaSchedule
 from ringembed.annealing._shuffles import ENTRIES
-from ringembed.core._jit import jit
 
 _AT_FIXED_BETA = 2.5e-4
 """The most by which rounding the biases may change the logarithm of a flip's odds. The manual
@@ -84,38 +83,20 @@ def _whole_numbers(model: KernelModel, limit: int) -> tuple[float, np.ndarray, n
     room = limit - (int(model.degrees.max(initial=0)) + 2) // 2  # Each term may be rounded up.
     largest = float(model.largest_fields.max(initial=0))
     fullest = min(max(room, 1) / (largest or 1), 2.0**1000)
-    linear, weights = np.empty_like(model.linear), np.empty_like(model.weights)
     # A power of two keeps whole biases exact. Any others are best served by the largest scale.
-    for scale, enough in (2.0 ** (math.frexp(fullest)[1] - 1), 0.0), (fullest, math.inf):
-        error = _round(model.starts, model.linear, model.weights, scale, enough, linear, weights)
-        if not error:
-            break
-    return scale, linear, weights, error if room > 0 else math.inf
+    power_of_two = 2.0 ** (math.frexp(fullest)[1] - 1)
+    scale = power_of_two if _are_whole(model, power_of_two) else fullest
+    exact_linear, exact_weights = model.linear * scale, model.weights * scale
+    linear, weights = np.rint(exact_linear), np.rint(exact_weights)
+    exact_weights -= weights
+    errors = abs(linear - exact_linear) + model.sum_by_site(np.abs(exact_weights, exact_weights))
+    return scale, linear, weights, float(errors.max(initial=0)) if room > 0 else math.inf
 
 
-@jit
-def _round(
-    starts: np.ndarray,
-    linear: np.ndarray,
-    weights: np.ndarray,
-    scale: float,
-    enough: float,
-    whole_linear: np.ndarray,
-    whole_weights: np.ndarray,
-) -> float:
-    """Scale and round, and return the largest error of a field. Give up once it passes `enough`."""
-    worst = 0.0
-    for site in range(len(linear)):
-        whole_linear[site] = np.rint(linear[site] * scale)
-        error = abs(whole_linear[site] - linear[site] * scale)
-        for entry in range(np.uint64(starts[site]), np.uint64(starts[site + 1])):
-            whole_weights[entry] = np.rint(weights[entry] * scale)
-            error += abs(whole_weights[entry] - weights[entry] * scale)
-        if error > worst:
-            worst = error
-            if worst > enough:
-                break
-    return worst
+def _are_whole(model: KernelModel, scale: float) -> bool:
+    """Return whether all biases times `scale` are whole. The first few mostly settle it."""
+    scaled = (biases * scale for biases in (model.weights[:GROUP], model.linear, model.weights))
+    return all((np.rint(biases) == biases).all() for biases in scaled)
 
 
 def _precise_sweeps(schedule: BetaSchedule, error: float) -> int:
@@ -123,28 +104,22 @@ def _precise_sweeps(schedule: BetaSchedule, error: float) -> int:
 
     The greedy sweeps at the end of a default schedule keep the type of the sweep before them.
     """
+    betas = schedule.betas
     if not error:
         return schedule.num_sweeps
-    betas = _precise_betas(schedule.betas, error, schedule.sweeps_per_beta == 1)
-    sweeps = betas * schedule.sweeps_per_beta
-    return schedule.num_sweeps if 0 < sweeps >= schedule.first_greedy else sweeps
-
-
-@jit
-def _precise_betas(betas: np.ndarray, error: float, one_sweep_each: bool) -> int:
-    for k in range(len(betas)):
-        change = 2 * betas[k] * error
-        if change <= _AT_FIXED_BETA:
-            continue
-        if change > _AT_MOST or not one_sweep_each or len(betas) == 1:
-            return k
+    too_cold = betas > _AT_FIXED_BETA / 2 / error
+    if schedule.sweeps_per_beta == 1 and len(betas) > 1:
+        with np.errstate(over="ignore", invalid="ignore"):
+            slow = betas[1:] < betas[:-1] * (1 + betas[1:] * (2 * error / _RARE_FLIP))
         # The steps on both sides count, since beta is fixed where a level stretch begins or ends.
-        rise = 1 + change / _RARE_FLIP
-        if k > 0 and betas[k] < rise * betas[k - 1]:
-            return k
-        if k + 1 < len(betas) and betas[k + 1] < rise * betas[k]:
-            return k
-    return len(betas)
+        strict = betas > _AT_MOST / 2 / error
+        strict[1:] |= slow
+        strict[:-1] |= slow
+        too_cold &= strict
+    sweeps = int(too_cold.argmax()) * schedule.sweeps_per_beta
+    if not too_cold.any() or sweeps >= max(schedule.first_greedy, 1):
+        return schedule.num_sweeps
+    return sweeps
 
 
 def _in_floats(model: KernelModel, in_blocks: bool) -> Pulls:
@@ -176,16 +151,18 @@ def _pulls(
     bases = (model.sum_by_site(incoming) - linear).astype(dtype)
     # A step may wrap round in an integer type, and the sum that it enters then wraps back.
     steps = listed.astype(dtype) * -2
-    tables = aligned(len(steps) // GROUP * ENTRIES if in_blocks else 0, dtype)
-    pulls = Pulls(model.starts, model.degrees, model.neighbours, steps, bases, tables)
+    starts, degrees, neighbours = model.starts, model.degrees, model.neighbours
     if in_blocks:
+        tables = aligned(len(steps) // GROUP * ENTRIES, dtype)
+        pulls = Pulls(starts, degrees, neighbours * SPACING, steps, bases, tables)
         _kernel.tabulate(pulls)
-    elif model.dense:
-        size, width = len(model), len(model) + -len(model) % DENSE_LANES
-        rows, starts = aligned(size * width, dtype), width * np.arange(size + 1)
-        rows[starts[:-1].repeat(np.diff(model.starts)) + model.neighbours] = steps
-        return Pulls(starts, np.full(size, width), model.neighbours[:0], rows, bases, tables)
-    return pulls
+        return pulls
+    if not model.dense:
+        return Pulls(starts, degrees, neighbours, steps, bases, steps[:0])
+    size, width = len(model), len(model) + -len(model) % DENSE_LANES
+    rows, firsts = aligned(size * width, dtype), width * np.arange(size + 1)
+    rows[firsts[:-1].repeat(np.diff(starts)) + neighbours] = steps
+    return Pulls(firsts, np.full(size, width), neighbours[:0], rows, bases, steps[:0])
 
 
 def aligned(size: int, dtype: DTypeLike) -> np.ndarray:

@@ -104,15 +104,14 @@ class _Registers:
 
 @intrinsic
 def store_table(typing: Any, tables: Any, index: Any, entries: Any) -> Any:
-    """Write 16 `entries` as table `index` for `look_up`: all first bytes, then all second ones."""
+    """Write 16 `entries` for `look_up`, from `index` on: all first bytes, then all second ones."""
     size = entries.element.bitwidth // 8
     as_bytes = Vector(types.int8, ENTRIES * size)
 
     def lowering(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         whole = builder.bitcast(args[2], context.get_value_type(as_bytes))
         order = np.arange(as_bytes.lanes).reshape(ENTRIES, size).T.ravel()
-        first = builder.mul(args[1], args[1].type(ENTRIES))
-        place = address(context, builder, tables, (args[0], first), as_bytes)
+        place = address(context, builder, tables, args, as_bytes)
         builder.store(_Registers(context, builder, ENTRIES).pick(whole, whole, order), place, 1)
 
     return types.void(tables, types.intp, entries), lowering
@@ -120,13 +119,12 @@ def store_table(typing: Any, tables: Any, index: Any, entries: Any) -> Any:
 
 @intrinsic
 def look_up(typing: Any, tables: Any, index: Any, keys: Any) -> Any:
-    """Return, in zipped order, the entries of table `index` for `keys`, bytes from 0 to 15."""
+    """Return, in zipped order, what the table at `index` has for `keys`, bytes from 0 to 15."""
     result = Vector(tables.dtype, keys.lanes)
 
     def lowering(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         registers = _Registers(context, builder, keys.lanes)
-        first = builder.mul(args[1], args[1].type(ENTRIES))
-        table = address(context, builder, tables, (args[0], first), Vector(types.int8, ENTRIES))
+        table = address(context, builder, tables, args, Vector(types.int8, ENTRIES))
         pieces = [
             [
                 registers.look_up(builder.gep(table, [cgutils.intp_t(byte)]), part)
