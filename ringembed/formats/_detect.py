@@ -78,20 +78,17 @@ def _by_shape(text: Text, counted: str | None = None) -> str:
         is_labelled = any(row.fields[0] in names.fields[1:] for row in body[:1])
         if is_labelled and not names.is_pair and (not names.fields[0] or is_matrix(text, rows)):
             return "matrix"  # Its variables are called u and v, or the like.
-        return "edges" if len(names.cells) == 2 and header.bias is None else "coo"
+        is_edges = len(names.cells) == 2 and header.bias is None
+        return "matrix" if _numbers_a_matrix(names, body) else "edges" if is_edges else "coo"
     start = next((k for k, row in enumerate(body) if row.is_numeric or row.is_term), 0)
-    body = body[start : start + _ROWS_SNIFFED]
-    if not body:
+    if not (body := body[start : start + _ROWS_SNIFFED]):
         return "coo"
 
     first, width = body[0], len(body[min(2, len(body) - 1)].cells)
     if counted and is_count_header(first) and (width == 3 or _may_count_edges(text, first)):
         return counted
-    if _may_be_indexed_table(body):
-        first.warn(
-            "is read as the labels of a matrix: give --format matrix if it is, or save a table "
-            "of terms with index=False and the header source,target,weight"
-        )
+    if not first.fields[0] and (_numbers_a_matrix(first, body[1:]) or is_matrix(text, rows)):
+        return "matrix"
     if _has_blank_entries(body):
         return "matrix"
     if len(first.cells) == 1 and len(body) > 1 and is_count_header(body[1]) and width != 2:
@@ -99,8 +96,6 @@ def _by_shape(text: Text, counted: str | None = None) -> str:
             "this may count the problems of an OR-Library set: give --format orlib and "
             "--instance (format= and instance= in Python), or --format matrix for a triangle"
         )
-    if not first.fields[0] and is_matrix(text, rows):
-        return "matrix"
     if is_count_header(first) and width == 3:
         raise first.error(f"two numbers without a bias head several formats. {CONVENTIONS}")
     if width > 3 and not first.is_term:
@@ -126,11 +121,19 @@ def _by_shape(text: Text, counted: str | None = None) -> str:
     return readings[0]
 
 
-def _may_be_indexed_table(rows: list[Row]) -> bool:
-    """Return whether `rows` may be two edges or three terms, with pandas' header and index."""
-    header, *below = rows
-    is_numbered = len(below) > 1 and header.fields == ["", "0", "1", "2"][: len(rows)]
-    return is_numbered and len(rows) <= 4 and all(_are_variables(row.fields[1:3]) for row in below)
+def _numbers_a_matrix(header: Row, below: list[Row]) -> bool:
+    """Return whether `header` only numbers a matrix's columns: 0, 1, 2 in pandas, V1, V2 in R."""
+    names = [name for name in header.fields if name]
+    size, stem = len(names), names[0].removesuffix("1")
+    if names not in ([str(k) for k in range(size)], [f"{stem}{k + 1}" for k in range(size)]):
+        return False
+    is_square = len(below) == size and all(row.is_numeric and row.cells[2:] for row in below)
+    if is_square and size <= 3 and all(_are_variables(row.fields[-size:][:2]) for row in below):
+        header.warn(
+            "is read as the labels of a matrix: give --format matrix if it is, or save a table "
+            "of terms without row numbers, and with the header source,target,weight"
+        )
+    return is_square or size > 3
 
 
 def _has_blank_entries(rows: list[Row]) -> bool:

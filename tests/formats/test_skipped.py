@@ -32,6 +32,8 @@ def ising(couplings, fields=()):
         ("u,v,w / 0,1,2 / 1,2,0.5", ising({(0, 1): 2, (1, 2): 0.5})),
         ("0 1 / 1 2 / 2 0", cut((0, 1), (1, 2), (2, 0))),
         ("0 1 / 1 2 / 1 0", cut((0, 1), (1, 2))),
+        ("x[0,1] x[1,1] 3", ising({("x[0,1]", "x[1,1]"): 3})),
+        ('"[0, 5)","(1, 2)"', cut(("[0, 5)", "(1, 2)"))),
         ("0 1 {'weight': 2}", ising({(0, 1): 2})),
         ("a b {} / b c {'weight': -1e-07}", ising({"ab": 1, "bc": -1e-7})),
         ("a b {'weight': np.int64(-3), 'at': f(x)} / b c {'tag': 'x'}", ising({"ab": -3, "bc": 1})),
@@ -64,6 +66,8 @@ def test_what_is_read_without_a_word(text, model, read):
         ("Table of weights / 1 2 3", ising({(1, 2): 3}), "1: 'Table of weights' is sk"),
         ("Table of weights / w i j / 3 1 2", ising({(1, 2): 3}), "1: 'Table of weights' is sk"),
         ("source,target, / 1,2,5", cut((1, 2)), "1: 'source,target,' names no weight"),
+        ("source,target,key / a,b,7", ising({"ab": 7}), "1: .* names no weight, so 'key' is used"),
+        ("V1,V2,V3 / 0,1,0 / 1,0,0 / 0,0,0", ising({("V1", "V2"): 2}, {"V3": 0}), "1: .* labels"),
         ("x y z / 1 2 3", ising({(1, 2): 3}), "1: 'x y z' is skipped"),
         ("One /  / Two / 1 2 3", ising({(1, 2): 3}), r"1: 'One' is skipped.*line 3 \('Two'\)"),
         ("Run no 5 / a b 1", ising({("Run", "no"): 5, "ab": 1}), "1: 'Run no 5' is read as data"),
@@ -95,6 +99,7 @@ def test_what_is_read_with_a_warning(text, model, warning, read):
         ("1,2,5 / 2,3,6 / 1,3,", "1: .*--format coo .* or --format matrix"),
         ("#a #b / #b #c", "1: '#a' may be a name or start a comment"),
         ("v1 v2 / v2 v3 5", "2: expected the columns v1, v2"),
+        ("0 -> 1 / 1 -> 2", "1: the variable '->' is neither"),
         ("Title", "1: expected two variables and a bias"),
         ("a b c / source target weight", "1: expected two variables and a bias"),
         ("a 5 / a b 1", "1: expected two variables and a bias"),
@@ -111,6 +116,21 @@ def test_what_is_read_with_a_warning(text, model, warning, read):
 def test_what_is_refused(text, message, read):
     with pytest.raises(ValueError, match=f"problem, line {message}"):
         read(text, vartype="SPIN")
+
+
+@pytest.mark.parametrize("format", [None, "edges", "coo"])
+@pytest.mark.parametrize(
+    "row", ["({}, {})", "[{},{}],", "[{} {}]", "('{}', '{}', 2)", "({}, {}): 2", "edge({},{})."]
+)
+def test_printed_tuples_are_refused(row, format, read):
+    with pytest.raises(ValueError, match=r"line 1: .*remove the brackets"):
+        read(" / ".join(row.format(k, k + 1) for k in range(4)), format, "SPIN")
+
+
+@pytest.mark.parametrize("name", ["key", "id", "year"])
+def test_a_third_column_of_another_name_is_the_weight_only_with_a_warning(name, read):
+    with pytest.warns(UserWarning, match=f"line 1: .*'{name}' is used"):
+        assert read(f"source,target,{name} / a,b,3", "edges") == ising({"ab": 3})
 
 
 @pytest.mark.parametrize("data", [True, False])

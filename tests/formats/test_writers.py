@@ -164,3 +164,18 @@ def test_a_matrix_reads_back_with_zeros_or_with_blank_cells(seed, read):
             if bqm != expected:
                 assert re.search("labels or entries|--format|blank", str(messages)), content
                 assert size <= 3 or "labels or entries" in messages[0], content
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 4, 60])
+@pytest.mark.parametrize(
+    ("corner", "sep"), [('""', ","), ('""', ";"), (None, " ")], ids=["csv", "csv2", "table"]
+)
+def test_a_matrix_as_r_writes_it_is_a_matrix(corner, sep, size, read):
+    q = np.triu(np.arange(size * size).reshape(size, size) % 7 - 2)
+    names = [f"V{k + 1}" for k in range(size)]
+    header = [corner] * bool(corner) + [f'"{name}"' for name in names]
+    rows = [[f'"{k + 1}"', *map(str, row)] for k, row in enumerate(q)]
+    expected = dimod.BQM(q, "SPIN").relabel_variables(dict(enumerate(names)))
+    content = "\n".join(map(sep.join, [header, *rows]))
+    if corner or size > 1:  # Without its corner, one entry is as much an edge below a title.
+        assert outcome(read, content, None) == (expected, [])

@@ -17,15 +17,10 @@ _ATTRIBUTES = re.compile(
 )
 
 
-def has_attributes(text: Text) -> bool:
-    """Return whether `text` is a list of edges in networkx's default form."""
-    lines = sample_lines(text)
-    return any(map(_ATTRIBUTES.search, lines[len(lines) > 2 :]))  # The first may be a title.
-
-
-def starts_with_attributes(text: Text) -> bool:
-    """Return whether such a list has no title or header."""
-    return has_attributes(text) and bool(_ATTRIBUTES.search(sample_lines(text)[0]))
+def has_attributes(text: Text, from_top: bool = False) -> bool:
+    """Return whether `text` is networkx's default list of edges; `from_top`, with no title."""
+    found = [bool(_ATTRIBUTES.search(line)) for line in sample_lines(text)]
+    return any(found[len(found) > 2 :]) and (found[0] or not from_top)  # The first may be a title.
 
 
 def with_weights(text: Text) -> Text:

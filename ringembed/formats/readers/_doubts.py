@@ -18,8 +18,6 @@ from ringembed.formats.text._rows import SPACES, Row, Rows
 
 # The rest of a line from a '#' with no space after it, which may start a name.
 _UNSPACED_COMMENT = re.compile(r"#[^\s#].*")
-# What pandas calls the columns of a frame that was given no names.
-_NUMBERED_HEADER = ["0", "1", "2"]
 
 
 def check_header(header: Row, labels: list[Hashable]) -> None:
@@ -38,7 +36,7 @@ def check_first_row(rows: list[Row], labels: list[Hashable], ends: np.ndarray) -
     first, width = rows[0], len(rows[0].cells)
     if width == 2 and read_header(first):
         first.warn("is read as an edge, as it is like the others; remove it if it is a header")
-    if len(rows) > 1 and first.cells == _NUMBERED_HEADER[:width]:
+    if len(rows) > 1 and first.cells == ["0", "1", "2"][:width]:  # pandas' default header.
         _check_numbered_header(rows)
     if len(rows) == 1 or not isinstance(labels[0], str):
         return

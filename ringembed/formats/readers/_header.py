@@ -102,7 +102,7 @@ def read_header(row: Row) -> Header | None:
     biases = [k for k in _columns.bias_columns(names, _columns.SURE_BIAS) if k in others]
     biases = biases or [k for k in _columns.bias_columns(names) if k in others]
     if not pairs:
-        return _header_with_only_a_bias(row, filled, biases) if len(filled) == 3 else None
+        return _header_by_its_bias(row, filled, biases) if biases and len(filled) == 3 else None
     if len(biases) > 1:
         choices = " or ".join(repr(names[k]) for k in biases)
         raise row.error(f"the bias may be {choices}; call one column 'bias', and no other")
@@ -111,10 +111,8 @@ def read_header(row: Row) -> Header | None:
     return Header(row, *pairs[0], biases[0] if biases else None)
 
 
-def _header_with_only_a_bias(row: Row, filled: list[int], biases: list[int]) -> Header | None:
+def _header_by_its_bias(row: Row, filled: list[int], biases: list[int]) -> Header | None:
     """Return three columns, of whose names only those of the `biases` are known."""
-    if not biases:
-        return None
     bias, spaced = biases[-1], row.delimiter == SPACES
     is_last = bias == filled[-1]
     is_word = bias in _columns.bias_columns(row.fields, _columns.BIAS_WORD)

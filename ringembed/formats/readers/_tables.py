@@ -10,13 +10,16 @@ import numpy as np
 from ringembed.formats._problem import Objective, add_up
 from ringembed.formats._source import Source
 from ringembed.formats.readers import _doubts
-from ringembed.formats.readers._attributes import starts_with_attributes, with_weights
+from ringembed.formats.readers._attributes import has_attributes, with_weights
 from ringembed.formats.readers._header import AS_TITLE, Header, Top, split_top, warn_of_skipped
 from ringembed.formats.text._columns import bias_columns
 from ringembed.formats.text._numbers import FAILED_FORMULA, MISSING, is_number, read_integer
 from ringembed.formats.text._rows import SPACES, Row, Rows
 from ringembed.formats.text._table import TERM, Table
 from ringembed.formats.text._text import UNDECODED, Text
+
+# A cell that opens a bracket and does not close it, as the first of '(0, 1)' does.
+_CUT_TUPLE = re.compile(r"[(\[{][^)\]}]*$")
 
 
 class Terms(NamedTuple):
@@ -43,8 +46,11 @@ def read_terms(text: Text, weighted: bool) -> Terms:
     """
     rows = Rows.of(with_weights(text))
     # No title or header ends in networkx's dictionary.
-    top = Top([], None, []) if starts_with_attributes(text) else split_top(rows, not weighted)
-    titles, header, data = top
+    is_all_data = has_attributes(text, from_top=True)
+    titles, header, data = Top([], None, []) if is_all_data else split_top(rows, not weighted)
+    for row in data or titles:
+        if _CUT_TUPLE.search(row.fields[0]):
+            raise row.unexpected("plain cells", "; remove the brackets of printed tuples or lists")
     if header:
         terms = _by_name(replace(rows, position=header.row.end), header, weighted)
         _doubts.check_header(header.row, terms.labels)
@@ -65,16 +71,19 @@ def read_terms(text: Text, weighted: bool) -> Terms:
 
 
 def _by_name(rows: Rows, header: Header, weighted: bool) -> Terms:
-    names = header.row
-    keep = [header.u, header.v]
-    if header.bias is not None and not _holds_remarks(header.bias, names, rows.peek()):
+    names, first, keep = header.row, rows.peek(), [header.u, header.v]
+    is_named = header.bias in bias_columns(names.fields)
+    if header.bias is not None and (is_named or not _is_remark(first, header.bias)):
         keep.append(header.bias)
+        if not is_named:
+            column = names.fields[header.bias]
+            names.warn(f"names no weight, so {column!r} is used: call it 'weight', or remove it")
     elif weighted:
         raise names.error(
             "no column is known to be the bias: call it 'bias' or 'weight', "
             "or give --format edges for a graph without weights"
         )
-    elif (row := rows.peek()) and any(map(is_number, row.fields[max(keep) + 1 :])):
+    elif first and any(map(is_number, first.fields[max(keep) + 1 :])):
         names.warn("names no weight, so each is 1 and the other columns are left out")
 
     def cells(row: Row) -> list[str]:
@@ -95,21 +104,17 @@ def _by_name(rows: Rows, header: Header, weighted: bool) -> Terms:
     return Terms(table, *_variables(table), table.numbers() if len(keep) == 3 else None, notes)
 
 
-def _holds_remarks(column: int, names: Row, row: Row | None) -> bool:
-    """Return whether neither the name of a `column` nor its first cell is like a bias."""
-    if row is None or len(row.fields) <= column or column in bias_columns(names.fields):
-        return False
-    cell = row.fields[column]
+def _is_remark(row: Row | None, column: int) -> bool:
+    """Return whether `row` has a word in `column`, rather than a bias or a missing one."""
+    cell = row.fields[column] if row and column < len(row.fields) else ""
     is_word = cell[:1].isalpha() and not re.search(r"\d", cell)
     return is_word and not (is_number(cell) or MISSING.fullmatch(cell))
 
 
 def _by_position(rows: Rows, weighted: bool) -> Terms:
-    if weighted or ((first := rows.peek()) and first.is_term):
-        table = Table(rows, "vvd")
-        return Terms(table, *_variables(table), table.numbers())
-    table = Table(rows, "vv", "two nodes")
-    return Terms(table, *_variables(table), None)
+    has_biases = weighted or ((first := rows.peek()) and first.is_term)
+    table = Table(rows, "vvd") if has_biases else Table(rows, "vv", "two nodes")
+    return Terms(table, *_variables(table), table.numbers() if has_biases else None)
 
 
 def _variables(table: Table) -> tuple[list[Hashable], np.ndarray]:
@@ -123,7 +128,7 @@ def _variables(table: Table) -> tuple[list[Hashable], np.ndarray]:
         return table.row((ends == names.index(name)).any(axis=0).argmax())
 
     words = [name for name in names if name[0].isalpha() or read_integer(name) is None]
-    if words and all(is_number(name) or MISSING.fullmatch(name) for name in words):
+    if words and all(is_number(w) or MISSING.fullmatch(w) or w in ("->", "--") for w in words):
         raise first_row(words[0]).error(
             f"the variable {words[0]!r} is neither a name nor a whole number; "
             "the columns must be variable, variable, bias"
