@@ -11,7 +11,7 @@ import minorminer
 import networkx as nx
 import numpy as np
 import pytest
-from mock_qpu import MockQPU
+from fake_qpu import FakeQPU
 from support import TRIANGLE, Recorder, ground_energy, mock_qpu, structured
 
 import ringembed
@@ -63,7 +63,7 @@ def test_the_model_and_the_samples_are_oceans(vartype):
 
 
 def test_more_problems_than_embeddings_take_further_calls():
-    qpu = MockQPU("chimera", (1, 3, 4))
+    qpu = FakeQPU("chimera", (1, 3, 4))
     sampler = ParallelEmbeddingComposite(qpu, embeddings=EMBEDDINGS)
     samplesets, _ = sampler.sample_multiple([k * BQM for k in range(1, 8)], num_reads=20)
     assert [each.first.energy for each in samplesets] == [k * -1.5 for k in range(1, 8)]
@@ -88,7 +88,7 @@ def test_more_problems_than_embeddings_take_further_calls():
 )
 def test_embedders(arguments, least, most):
     sampler = ParallelEmbeddingComposite(
-        MockQPU("chimera", (1, 3, 4)), source=nx.Graph(list(TRIANGLE)), **arguments
+        FakeQPU("chimera", (1, 3, 4)), source=nx.Graph(list(TRIANGLE)), **arguments
     )
     assert least <= sampler.num_embeddings <= most
     calibration = sampler.calibrate(BQM, annealing_time=1, seed=1)
@@ -121,7 +121,7 @@ def test_a_problem_off_the_source_is_refused():
 
 
 def test_each_problem_is_scaled_to_the_ranges_that_the_property_search_gives():
-    qpu, ranges = MockQPU("chimera", (1, 3, 4)), {"h_range": [-1, 0.5], "j_range": [-1, 0.25]}
+    qpu, ranges = FakeQPU("chimera", (1, 3, 4)), {"h_range": [-1, 0.5], "j_range": [-1, 0.25]}
     sampler = ParallelEmbeddingComposite(
         qpu,
         embeddings=[{"a": [k], "b": [k + 4]} for k in (0, 8, 16)],

@@ -9,7 +9,7 @@ import dimod
 import numpy as np
 import pytest
 from dwave.embedding.chain_breaks import discard
-from mock_qpu import MockQPU
+from fake_qpu import FakeQPU
 from scipy import stats
 from support import Recorder, clique, ground_energy, mock_qpu, random_bqm
 
@@ -122,7 +122,7 @@ def test_bad_arguments_are_named_before_any_sampling(arguments, named):
 
 
 def test_with_copies_all_rules_share_one_programming_and_time_is_access_time():
-    qpu, bqm, rules = MockQPU(), clique(8), ["scaled", 0.1, "length_dependent", "tune"]
+    qpu, bqm, rules = FakeQPU(), clique(8), ["scaled", 0.1, "length_dependent", "tune"]
     result = compare(bqm, rules, child_sampler=qpu, copies="max", annealing_time=1, seed=1)
     assert (len(qpu.calls), result.time_kind) == (1, "access time")
     assert sum(row.copies for row in result.rows) == result.copies >= 8
@@ -152,7 +152,7 @@ def test_a_rule_that_loses_every_read_does_not_lose_the_other_rows():
 
 
 def test_a_row_that_the_child_would_refuse_costs_no_pilot():
-    qpu, bqm = MockQPU(topology_shape=[2]), dimod.generators.ran_r(1, 6, seed=1)
+    qpu, bqm = FakeQPU(topology_shape=[2]), dimod.generators.ran_r(1, 6, seed=1)
     with pytest.raises(ValueError, match="nothing was sent"):
         compare(bqm, ["tune", 50], child_sampler=qpu, auto_scale=False, tune_on_child=True, seed=1)
     assert not qpu.calls

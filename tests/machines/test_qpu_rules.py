@@ -1,10 +1,10 @@
-"""Our reading of D-Wave's rules, against the mock QPU's and against Ocean's own check."""
+"""Our reading of D-Wave's rules, against the fake QPU's and against Ocean's own check."""
 
 import dimod
 import numpy as np
 import pytest
 from dwave.cloud.exceptions import SolverFailureError, SolverOfflineError
-from mock_qpu import MockQPU
+from fake_qpu import FakeQPU
 
 from ringembed.machines._qpu_rules import auto_scales, broken_rule, narrowed_ranges
 
@@ -15,7 +15,7 @@ REVERSE = [[0, 1], [5, 0.5], [10, 1]]
 
 
 def small(**options):
-    return MockQPU("pegasus", [2], **options)
+    return FakeQPU("pegasus", [2], **options)
 
 
 def ramp(points, first):
@@ -83,7 +83,7 @@ def for_one_qubit(value):
         ({"label": 7}, "must be a string"),
     ],
 )
-def test_a_call_is_refused_if_and_only_if_the_mock_refuses_it(given, reason):
+def test_a_call_is_refused_if_and_only_if_the_fake_qpu_refuses_it(given, reason):
     qpu = small()
     qpu.sample(PAIR, **given)
     found = broken_rule(qpu.properties, len(PAIR), given)
@@ -146,7 +146,7 @@ def test_flux_biases_turn_scaling_off(given, scaled):
         ({"fast_anneal": True}, 0),
     ],
 )
-def test_the_narrowed_range_of_fields_is_all_that_the_mock_takes(given, largest):
+def test_the_narrowed_range_of_fields_is_all_that_the_fake_qpu_takes(given, largest):
     qpu = small()
     narrowed = narrowed_ranges(qpu.properties, given)
     assert narrowed == ({} if largest == 4 else {"h_range": [-largest, largest]})
@@ -155,7 +155,7 @@ def test_the_narrowed_range_of_fields_is_all_that_the_mock_takes(given, largest)
         assert len(qpu.refused) == refusals
 
 
-def test_the_mock_answers_when_read_and_charges_when_called():
+def test_the_fake_qpu_answers_when_read_and_charges_when_called():
     qpu = small(fail_on=[1])
     first, failed, last = (qpu.sample(PAIR, num_reads=100, label="mine") for _ in range(3))
     assert (first.done(), first.wait_id()) == (False, "problem-0")
@@ -168,8 +168,12 @@ def test_the_mock_answers_when_read_and_charges_when_called():
     assert first == small().sample(PAIR, num_reads=100, label="mine")
 
 
-def test_the_mock_rejects_at_once_what_oceans_client_does():
-    qpu = small(fail_on=lambda k, bqm, given: "label" in given, fail_when="submitted")
+def test_the_fake_qpu_rejects_at_once_what_oceans_client_does():
+    qpu = small(
+        fail_on=lambda k, bqm, given: "label" in given,
+        fail_with=SolverOfflineError,
+        fail_when="submitted",
+    )
     for given, error in [
         ({"seed": 1}, KeyError),
         ({"flux_biases": {P: 0.0}}, TypeError),
@@ -181,8 +185,8 @@ def test_the_mock_rejects_at_once_what_oceans_client_does():
 
 
 @pytest.mark.parametrize(("family", "limit"), [("pegasus", "per_qubit"), ("zephyr", "per_group")])
-def test_the_mock_limits_sums_of_couplings(family, limit):
-    qpu = MockQPU(family)
+def test_the_fake_qpu_limits_sums_of_couplings(family, limit):
+    qpu = FakeQPU(family)
     strong = qpu.sample_ising({}, dict.fromkeys(qpu.edgelist, -2), auto_scale=False)
     with pytest.raises(SolverFailureError, match=limit):
         strong.resolve()

@@ -4,7 +4,7 @@ import dimod
 import dwave.system
 import pytest
 from dwave.cloud.exceptions import SolverFailureError
-from mock_qpu import MockQPU
+from fake_qpu import FakeQPU
 from support import limits_of
 
 from ringembed import EmbeddingComposite, SimulatedMachine
@@ -30,8 +30,8 @@ NO_FLUX = [0.0] * 48
         (100, {"flux_biases": NO_FLUX}, "flux_biases turn auto_scale off, .* is 300, outside"),
     ],
 )
-def test_what_the_mock_qpu_refuses_is_run_with_a_warning(scale, given, message):
-    bqm, qpu = scale * BQM, MockQPU("pegasus", [2])
+def test_what_the_fake_qpu_refuses_is_run_with_a_warning(scale, given, message):
+    bqm, qpu = scale * BQM, FakeQPU("pegasus", [2])
     with pytest.raises(SolverFailureError):
         qpu.sample(bqm, **given).resolve()
     for machine in MACHINE, SimulatedMachine.like(qpu):

@@ -10,7 +10,7 @@ import pytest
 from dwave.cloud.exceptions import SolverFailureError
 from dwave.embedding import chain_breaks, unembed_sampleset, verify_embedding
 from dwave.preprocessing import ScaleComposite
-from mock_qpu import MockQPU
+from fake_qpu import FakeQPU
 from support import Recorder, assert_same_model, clique, ground_energy, random_bqm, structured
 
 from ringembed import (
@@ -108,12 +108,13 @@ def test_every_chain_break_method_reads_every_copy():
 
 
 def test_controls_by_variable_reach_every_copy():
-    qpu, state = MockQPU(), {v: (-1) ** v for v in BQM.variables}
+    qpu, state = FakeQPU(), {v: (-1) ** v for v in BQM.variables}
     run = {"anneal_schedule": [[0, 1], [1, 0.5], [2, 1]], "initial_state": state, **EVERYTHING}
     controls = {"flux_biases": {0: 1e-5}, "anneal_offsets": lambda bqm, chains: {1: 0.1}}
     info = EmbeddingComposite(qpu).sample(BQM, copies=5, **run, **controls).info
     embeddings, ((_, sent),) = info["embedding_context"]["embeddings"], qpu.calls
-    assert sent["initial_state"] == {q: state[v] for e in embeddings for v in e for q in e[v]}
+    started = {q: value for q, value in enumerate(sent["initial_state"]) if value != 3}
+    assert started == {q: state[v] for e in embeddings for v in e for q in e[v]}
     for v, name in enumerate(controls):
         assert set(np.flatnonzero(sent[name])) == {q for each in embeddings for q in each[v]}
 
@@ -240,7 +241,7 @@ def test_problems_of_any_size_scale_and_vartype_share_one_call(sampler):
 
 def test_problems_that_do_not_fit_together_take_further_calls_and_one_may_fail():
     qpu, bqms = (
-        MockQPU("chimera", (2, 2, 4), fail_on={1}),
+        FakeQPU("chimera", (2, 2, 4), fail_on={1}),
         [clique(7), clique(2), clique(7), clique(7)],
     )
     with pytest.warns(UserWarning, match="1 of 3 calls"):
@@ -257,7 +258,7 @@ def test_problems_that_do_not_fit_together_take_further_calls_and_one_may_fail()
 
 
 def test_each_problem_gets_its_own_controls():
-    qpu = MockQPU()
+    qpu = FakeQPU()
     bqms = [dimod.BQM({}, {pair: 1}, 0, "SPIN") for pair in ("ab", "bc")]
     states = [{"a": 1, "b": 1}, {"b": -1, "c": -1}]
     run = {"anneal_schedule": [[0, 1], [1, 0.5], [2, 1]], "flux_biases": {"c": 1e-4}, **EVERYTHING}
@@ -275,13 +276,13 @@ def test_each_problem_gets_its_own_controls():
         ([BQM, clique(99)], {}, r"bqms\[1\]: no embedding found"),
         ([BQM, BQM], {"chain_strengths": [1]}, "1 entries, but there are 2"),
         ([BQM, BQM], {"chain_strengths": ["tune", {}], "tune_on_child": True}, "no value"),
-        ([BQM, BQM], {"initial_states": [{}, None]}, "every problem"),
+        ([BQM, BQM], {"initial_states": [{0: 1}, None]}, "every problem"),
         ([BQM], {"flux_biases": {"z": 1}}, "'z'"),
         ([BQM], {"copies": 2}, "no copies"),
     ],
 )
 def test_a_bad_list_of_problems_costs_nothing(bqms, arguments, named):
-    qpu = MockQPU()
+    qpu = FakeQPU()
     with pytest.raises((ValueError, TypeError, KeyError), match=named):
         EmbeddingComposite(qpu).sample_multiple(bqms, **arguments)
     assert EmbeddingComposite(qpu).sample_multiple([]) == ([], {})

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from dwave.cloud.exceptions import SolverFailureError, SolverOfflineError
 from dwave.preprocessing import ScaleComposite
-from mock_qpu import MockQPU
+from fake_qpu import FakeQPU
 from support import assert_same_model, clique, ground_energy, random_bqm
 
 from ringembed import (
@@ -34,7 +34,7 @@ def is_pilot(number, bqm, parameters):
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
 @pytest.mark.parametrize("rule", [None, 3.28, "uniform_torque_compensation", "tune", "calibrate"])
 def test_with_flux_biases_we_fit_the_model_to_the_ranges(rule, vartype, topology):
-    qpu, bqm = MockQPU(topology), (7 * K16).change_vartype(vartype, inplace=False)
+    qpu, bqm = FakeQPU(topology), (7 * K16).change_vartype(vartype, inplace=False)
     run = {"flux_biases": {0: 1e-5}, "tune_budget": 3, **ON_CHILD}
     sampleset = EmbeddingComposite(qpu).sample(bqm, rule, return_physical=True, **run)
     assert sampleset.record.energy == pytest.approx(bqm.energies(sampleset))
@@ -44,7 +44,7 @@ def test_with_flux_biases_we_fit_the_model_to_the_ranges(rule, vartype, topology
 
 
 def test_a_model_in_range_is_not_scaled_for_flux_biases_and_a_native_one_is_fitted_too():
-    qpu = MockQPU()
+    qpu = FakeQPU()
     p, q = qpu.edgelist[0]
     for coupling, sent in (0.25, 0.25), (5, 1):
         for flux in {p: 1e-5}, [0] * qpu.properties["num_qubits"]:
@@ -69,7 +69,7 @@ def test_a_model_in_range_is_not_scaled_for_flux_biases_and_a_native_one_is_fitt
     ],
 )
 def test_what_the_properties_rule_out_is_refused_before_any_submission(parameters, named, rule):
-    qpu, bqm = MockQPU(), 9 * K8
+    qpu, bqm = FakeQPU(), 9 * K8
     bqm.add_linear(0, 1)
     with pytest.raises(ValueError, match=named):
         EmbeddingComposite(qpu).sample(bqm, rule, tune_on_child=True, seed=1, **parameters)
@@ -77,7 +77,7 @@ def test_what_the_properties_rule_out_is_refused_before_any_submission(parameter
 
 
 def test_limits_are_seen_through_composites_and_by_every_way_in():
-    qpu = MockQPU()
+    qpu = FakeQPU()
     for call in (
         EmbeddingComposite(ScaleComposite(qpu)).sample,
         EmbeddingComposite(EmbeddingComposite(qpu)).sample,
@@ -99,7 +99,7 @@ def test_a_composite_over_a_simulated_machine_warns_instead():
 
 @piloted
 def test_a_large_budget_buys_no_pilot_that_the_qpu_would_refuse(rule):
-    qpu = MockQPU(properties={"num_reads_range": [1, 150]})
+    qpu = FakeQPU(properties={"num_reads_range": [1, 150]})
     EmbeddingComposite(qpu).sample(K8, rule, tune_budget=1000, **ON_CHILD).resolve()
     assert not qpu.refused
     assert 100 < qpu.calls[0][1]["num_reads"] <= 150
@@ -109,7 +109,7 @@ def test_a_large_budget_buys_no_pilot_that_the_qpu_would_refuse(rule):
 @pytest.mark.parametrize("when", ["read", "submitted"])
 @pytest.mark.parametrize("fail_on", [{0}, {1, 2}, is_pilot])
 def test_a_failed_pilot_is_tried_again_or_left_out(fail_on, when, rule):
-    qpu = MockQPU(fail_on=fail_on, fail_when=when)
+    qpu = FakeQPU(fail_on=fail_on, fail_when=when)
     with pytest.warns(UserWarning, match="a pilot failed.*on demand"):
         sampleset = EmbeddingComposite(qpu).sample(K8, rule, **ON_CHILD)
     assert sampleset.first.energy == ground_energy(K8)
@@ -125,7 +125,7 @@ def test_a_failed_pilot_is_tried_again_or_left_out(fail_on, when, rule):
     ("when", "error"), [("read", SolverFailureError), ("submitted", SolverOfflineError)]
 )
 def test_a_failed_run_carries_what_the_pilots_found(when, error, copies, rule):
-    qpu = MockQPU(fail_on=lambda *call: not is_pilot(*call), fail_when=when)
+    qpu = FakeQPU(fail_on=lambda *call: not is_pilot(*call), fail_with=error, fail_when=when)
     sampler = EmbeddingComposite(qpu)
     with pytest.raises(error) as caught:
         sampler.sample(K8, rule, copies=copies, **ON_CHILD).resolve()
@@ -138,19 +138,21 @@ def test_a_failed_run_carries_what_the_pilots_found(when, error, copies, rule):
 
 def test_an_error_without_pilots_is_left_as_it_is():
     with pytest.raises(SolverOfflineError) as caught:
-        EmbeddingComposite(MockQPU(fail_on={0}, fail_when="submitted")).sample(K8)
+        EmbeddingComposite(
+            FakeQPU(fail_on={0}, fail_with=SolverOfflineError, fail_when="submitted")
+        ).sample(K8)
     assert not hasattr(caught.value, "calibration")
 
 
 def test_calibrate_makes_no_run():
-    qpu = MockQPU()
+    qpu = FakeQPU()
     calibration = EmbeddingComposite(qpu).calibrate(K8, **QUICK)
     assert isinstance(calibration, Calibration)
     assert not qpu.calls
     assert (
         calibration == EmbeddingComposite(qpu).sample(K8, "calibrate", **QUICK).info["calibration"]
     )
-    EmbeddingComposite(qpu := MockQPU()).calibrate(K8, **ON_CHILD)
+    EmbeddingComposite(qpu := FakeQPU()).calibrate(K8, **ON_CHILD)
     assert qpu.calls
     assert all(is_pilot(0, *call) for call in qpu.calls)
 
@@ -158,7 +160,7 @@ def test_calibrate_makes_no_run():
 @pytest.mark.parametrize("fixed", [False, True])
 @pytest.mark.parametrize(("rule", "most"), [("tune", 3), ("calibrate", 8)])
 def test_pilots_fill_the_chip_and_are_labelled_and_accounted_for(rule, most, fixed):
-    qpu = MockQPU()
+    qpu = FakeQPU()
     chains = find_embedding(K8.quadratic, qpu.edgelist, random_seed=1)
     sampler = FixedEmbeddingComposite(qpu, chains) if fixed else EmbeddingComposite(qpu)
     info = sampler.sample(K8, rule, label="mine", **ON_CHILD | {"num_reads": 500}).info
@@ -175,7 +177,7 @@ def test_pilots_fill_the_chip_and_are_labelled_and_accounted_for(rule, most, fix
 
 
 def test_where_copies_do_not_fit_a_whole_round_is_submitted_before_any_is_read():
-    qpu = MockQPU("chimera")
+    qpu = FakeQPU("chimera")
     EmbeddingComposite(qpu).sample(K16, "tune", **ON_CHILD | {"num_reads": 1000}).resolve()
     assert qpu.events[:13] == [*(("submit", k) for k in range(12)), ("read", 0)]
 
@@ -183,7 +185,7 @@ def test_where_copies_do_not_fit_a_whole_round_is_submitted_before_any_is_read()
 @piloted
 @pytest.mark.parametrize("on_child", [False, True])
 def test_numpy_parameters_and_reverse_anneals_reach_the_pilots(on_child, rule):
-    qpu, bqm = MockQPU(), random_bqm(7, 1, "BINARY", density=1)
+    qpu, bqm = FakeQPU(), random_bqm(7, 1, "BINARY", density=1)
     run = {
         "anneal_schedule": np.array([[0, 1], [1, 0.3], [2, 1]]),
         "initial_state": dict.fromkeys(bqm.variables, 0),
@@ -195,7 +197,7 @@ def test_numpy_parameters_and_reverse_anneals_reach_the_pilots(on_child, rule):
 
 
 def test_a_call_does_not_wait_for_its_copies():
-    qpu = MockQPU()
+    qpu = FakeQPU()
     sampleset = EmbeddingComposite(qpu).sample(K8, copies="max", return_embedding=True, **QUICK)
     assert (sampleset.done(), sampleset.wait_id(), qpu.events) == (
         False,
@@ -208,7 +210,7 @@ def test_a_call_does_not_wait_for_its_copies():
 
 @piloted
 def test_the_run_stays_on_the_chains_of_the_users_own_search(rule):
-    qpu = MockQPU()
+    qpu = FakeQPU()
     chains = find_embedding(K8.quadratic, qpu.edgelist, random_seed=1)
     for seed in range(2):
         sampler = EmbeddingComposite(qpu, lambda *graphs: chains)

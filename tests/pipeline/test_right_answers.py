@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from dwave.embedding import chain_breaks
 from dwave.preprocessing import ScaleComposite, SpinReversalTransformComposite
-from mock_qpu import MockQPU
+from fake_qpu import FakeQPU
 from support import Recorder, assert_same_model, clique, context, random_bqm, structured
 
 from ringembed import Calibration, EmbeddingComposite, FixedEmbeddingComposite, SimulatedMachine
@@ -42,7 +42,7 @@ def test_a_calibration_is_refitted_to_a_child_that_scales_otherwise(made_by, sca
 
 
 def test_a_calibration_is_brought_into_range_without_auto_scale():
-    qpu = MockQPU()
+    qpu = FakeQPU()
     calibration = EmbeddingComposite(qpu).calibrate(clique(16), annealing_time=1, seed=1)
     assert max(strength for *_, strength in calibration["bonds"]) > 2
     EmbeddingComposite(qpu).sample(clique(16), calibration, auto_scale=False).resolve()
@@ -123,7 +123,7 @@ def test_round_off_is_no_field_and_a_field_stays_in_its_own_component(dtype):
 @pytest.mark.parametrize("rule", [None, "bond_torque", "tune", "calibrate"])
 @pytest.mark.parametrize("unscaled", [{"auto_scale": False}, {"flux_biases": {"a": 0}}])
 def test_chains_hold_against_the_temperature_when_nothing_scales_a_weak_model_up(unscaled, rule):
-    qpu = MockQPU("chimera", noise={"h_noise": 0, "j_noise": 0})
+    qpu = FakeQPU("chimera", noise={"h_noise": 0, "j_noise": 0})
     sampler = FixedEmbeddingComposite(qpu, {"a": [0, 4], "b": [1, 5]})
     run = {"num_reads": 4000, "annealing_time": 1, "answer_mode": "raw", "seed": 1, **unscaled}
     record = sampler.sample_ising(
@@ -151,7 +151,7 @@ def test_chains_of_one_give_the_columns_and_rows_of_longer_ones(vartype, size):
 @pytest.mark.parametrize("name", ["flux_biases", "anneal_offsets"])
 @pytest.mark.parametrize("tiling", [False, True])
 def test_controls_reach_every_tile_of_oceans_composites(tiling, name):
-    qpu = MockQPU("chimera", (1, 2, 4))
+    qpu = FakeQPU("chimera", (1, 2, 4))
     shifted = [{q: [q + 8 * k] for q in range(8)} for k in range(2)]
     below = dwave.system.ParallelEmbeddingComposite(qpu, embeddings=shifted)
     below = dwave.system.TilingComposite(qpu, 1, 1, 4) if tiling else below
@@ -161,7 +161,7 @@ def test_controls_reach_every_tile_of_oceans_composites(tiling, name):
 
 
 def test_flux_biases_are_refused_where_qubits_are_flipped_or_unknown():
-    qpu = MockQPU()
+    qpu = FakeQPU()
     for below in SpinReversalTransformComposite(qpu), dwave.system.EmbeddingComposite(qpu):
         with pytest.raises(ValueError, match="cannot pass through"):
             EmbeddingComposite(below).sample_ising({}, {"ab": 1}, flux_biases={"a": 1e-3})

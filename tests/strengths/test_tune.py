@@ -1,7 +1,7 @@
 import networkx as nx
 import numpy as np
 import pytest
-from mock_qpu import MockQPU
+from fake_qpu import FakeQPU
 from support import Recorder, on_graph, random_bqm
 
 from ringembed import (
@@ -63,7 +63,7 @@ def test_local_pilots_keep_to_the_budget(schedule, monkeypatch):
     assert 400 < sum(sweeps[:-1]) <= 600
 
 
-class Secretive(MockQPU):
+class Secretive(FakeQPU):
     """Weakens or strengthens every bond, which it knows by its sign, and spoils half the chip."""
 
     def __init__(self, wants, **options):
