@@ -165,7 +165,7 @@ def test_local_pilots_are_scaled_as_the_run_is(calls):
 def test_a_machine_is_a_child_of_a_comparison():
     machine = SimulatedMachine("cmos", size=12)
     rules = ["uniform_torque_compensation", "bond_torque"]
-    ocean, ours = compare(random_bqm(12, 1), rules, child_sampler=machine, seed=1).rows
+    ocean, ours = compare(random_bqm(12, 1, density=1), rules, child_sampler=machine, seed=1).rows
     assert ours.mean_energy < ocean.mean_energy
 
 

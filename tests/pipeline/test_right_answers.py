@@ -43,9 +43,9 @@ def test_a_calibration_is_refitted_to_a_child_that_scales_otherwise(made_by, sca
 
 def test_a_calibration_is_brought_into_range_without_auto_scale():
     qpu = FakeQPU()
-    calibration = EmbeddingComposite(qpu).calibrate(clique(16), annealing_time=1, seed=1)
+    calibration = EmbeddingComposite(qpu).calibrate(clique(24), annealing_time=1, seed=1)
     assert max(strength for *_, strength in calibration["bonds"]) > 2
-    EmbeddingComposite(qpu).sample(clique(16), calibration, auto_scale=False).resolve()
+    EmbeddingComposite(qpu).sample(clique(24), calibration, auto_scale=False).resolve()
     assert min(qpu.calls[0][0].quadratic.values()) == -2
 
 
