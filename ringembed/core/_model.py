@@ -15,6 +15,17 @@ _ROUNDING = 1e-12
 """What a change of vartype may do to a bias, as a share of the largest."""
 
 
+def check_is_bqm(bqm: Any) -> None:
+    """Raise TypeError for anything but a binary quadratic model."""
+    if isinstance(bqm, dimod.CQM):
+        raise TypeError(
+            "expected a dimod.BinaryQuadraticModel. For a constrained model, call sample_cqm or "
+            "to_bqm of ringembed.PenaltyComposite(sampler)"
+        )
+    if not isinstance(bqm, dimod.BQM):
+        raise TypeError(f"expected a dimod.BinaryQuadraticModel, not {type(bqm).__name__}")
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """A model whose variable ``i`` is called ``labels[i]``.
@@ -32,8 +43,7 @@ class Model:
     @classmethod
     def from_bqm(cls, bqm: dimod.BQM) -> Self:
         """Read `bqm`, with its labels sorted if they can be. Its biases must be finite."""
-        if not isinstance(bqm, dimod.BQM):
-            raise TypeError(f"expected a dimod.BinaryQuadraticModel, not {type(bqm).__name__}")
+        check_is_bqm(bqm)
         _checks.within_limit(bqm.num_variables, _checks.MAX_SPINS, "variables")
         linear, (rows, columns, quadratic), offset, labels = bqm.to_numpy_vectors(
             return_labels=True

@@ -1,0 +1,1 @@
+"""Constrained models: a penalty for each constraint, learnt from pilots."""
