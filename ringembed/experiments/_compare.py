@@ -16,8 +16,11 @@ from ringembed.embedding._documents import copies_in
 from ringembed.embedding._strengths import Strengths
 from ringembed.experiments._comparison import Comparison
 from ringembed.experiments._entries import Entry, sample_all
+from ringembed.experiments._judge import Judge
 from ringembed.experiments._rows import summarise
 from ringembed.machines._child import Child
+from ringembed.penalties._penalised import Penalised
+from ringembed.penalties._plain import Plain
 from ringembed.pipeline._checking import Copies, Options, check
 from ringembed.pipeline._choosing import choose
 from ringembed.pipeline._placers import OnRings, Placer
@@ -38,7 +41,7 @@ _Embedding = Mapping[Hashable, Iterable[Hashable]]
 
 
 def compare(
-    bqm: dimod.BQM,
+    bqm: dimod.BQM | dimod.CQM,
     rules: Iterable[Any] | Mapping[str, Any] | None = None,
     *,
     child_sampler: dimod.Sampler | None = None,
@@ -49,6 +52,8 @@ def compare(
     embedding_parameters: Mapping[str, Any] | None = None,
     embedding: _Embedding | Sequence[_Embedding] | None = None,
     copies: int | str = 1,
+    descent: bool = False,
+    penalties: Plain | None = None,
     executor: Executor | None = None,
     progress: bool = False,
     **parameters: Any,
@@ -56,7 +61,9 @@ def compare(
     """Embed a problem once, and sample it with each chain-strength rule.
 
     Args:
-        bqm: The problem.
+        bqm: The problem. For a constrained model, penalties are learnt once, as by
+            :class:`PenaltyComposite`. Energies are then the objectives of the feasible reads, and
+            only those can be successes.
         rules: Values of ``chain_strength``, or a dict that names them. ``"tuned_uniform"`` is the
             best single strength that pilot runs find. By default that and every named rule.
             ``"calibrate"`` keeps to the one embedding; a :class:`Calibration` brings its own.
@@ -71,14 +78,17 @@ def compare(
             a list of disjoint ones, for `copies`.
         copies: Share so many copies, or ``"max"``, among the rows, and run them side by side in one
             programming. With more rows than copies it takes several. Time to solution is then that
-            of a chip full of one row's copies, in access time if the child tells it.
+            of a chip full of one row's copies.
+        descent: Judge every read after a steepest descent, and add the row ``random_starts``:
+            descents from as many random states. It shows what the sampler itself contributes.
+        penalties: For a constrained model, an ``info["penalties"]`` to use instead of pilots.
         executor: Where to sample. By default here, one row after another.
         progress: Show a progress bar on standard error.
         **parameters: For the composite's ``sample``. ``num_reads`` is 256 by default.
 
     Returns:
-        A result that prints as a table, with ``rows``, ``to_json``, ``to_csv``, ``save`` and
-        ``plot``.
+        A :class:`Comparison`, which prints as a table. Its time to solution is in access time if
+        the child reports that, and otherwise by the wall clock.
 
     Examples:
         >>> from ringembed import compare, problems
@@ -104,17 +114,23 @@ def compare(
         parameters.setdefault("num_threads", 1)
     own = {"seed": seed, "copies": copies, "embedding_parameters": embedding_parameters}
     options = Options.of(child, parameters | own | {"progress": progress})
-    problem = check(bqm, options)
+    penalised = None
+    if isinstance(bqm, dimod.CQM):
+        penalised = Penalised.of(bqm, penalties, options.seed, warm=True, progress=progress)
+    elif penalties is not None:
+        raise TypeError("penalties are for a constrained model, and this one has no constraints")
+    judge = Judge(bqm if penalised is None else penalised.bqm, penalised, bool(descent))
+    problem = check(judge.bqm, options)
     specs = {name: _parse(rule, problem) for name, rule in named.items()}
 
     given = [embedding] if isinstance(embedding, Mapping) else embedding or []
     placer = placer_without_composite(target, given, options)
     places = place_copies(problem, placer, options.copies)
     entries = list(_entries(problem, specs, factors, places, placer, options))
-    outcomes = sample_all(problem, entries, len(places), options, executor)
+    outcomes = sample_all(problem, entries, len(places), options, judge, executor)
     unnamed = "ring" if isinstance(placer, OnRings) else "the given graph"
     name = places[0].grown_to or (target if isinstance(target, str) else unnamed)
-    return summarise(problem, entries, outcomes, optimum, places, name, options.seed)
+    return summarise(problem, judge, entries, outcomes, optimum, places, name, options.seed)
 
 
 def _named(rules: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:

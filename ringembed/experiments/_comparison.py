@@ -2,11 +2,14 @@
 
 import dataclasses
 import html
+import math
 import os
 from dataclasses import dataclass
 from itertools import cycle, groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ringembed.experiments._plotting import panels, plain_log
 from ringembed.formats._write import as_csv, as_json, check_destination, write_atomically
@@ -21,16 +24,30 @@ WALL_CLOCK, ACCESS_TIME = "wall-clock time", "access time"
 
 @dataclass(frozen=True)
 class Row:
-    """What one rule gave at one scale.
+    """What one rule gave at one scale: a row of a :class:`~ringembed.Comparison`.
+
+    For a constrained model, the energies are the objectives of the feasible reads. A figure that
+    does not exist, such as the best of no reads or the strength of no chains, is NaN.
 
     Attributes:
+        rule: The rule's name.
+        scale: The factor by which its strengths were multiplied.
         choice: For a tuned rule, the ``chain_strength`` that it chose.
-        mean_energy_low: With `mean_energy_high`, the 95% confidence interval of the mean.
-        residual: (mean energy - reference) / |reference|, in Ising form without the offset.
-        time_to_solution: R99 x the seconds of a read, not counting any tuning.
+        best_energy: The least energy of any read.
+        mean_energy: The mean over the reads.
+        mean_energy_low: The lower end of the 95% confidence interval of that mean.
+        mean_energy_high: Its upper end.
+        residual: ``(mean_energy - reference) / abs(reference)``. For a binary model, energies are
+            here taken in Ising form without the offset.
+        success_rate: The share of all reads that reach the reference energy.
+        r99: The reads needed for one success with 99% certainty.
+        time_to_solution: `r99` times the seconds of a read, not counting any search or pilots.
         chain_break_fraction: The mean fraction of the chains that broke.
-        min_strength: With `mean_strength` and `max_strength`, over all bonds.
-        copies: How many copies ran under this rule.
+        min_strength: The weakest bond.
+        mean_strength: The mean over all bonds.
+        max_strength: The strongest bond.
+        copies: How many copies ran under this rule. Random starts have none.
+        feasible_share: For a constrained model, the share of the reads that are feasible.
     """
 
     rule: str
@@ -49,18 +66,34 @@ class Row:
     mean_strength: float
     max_strength: float
     copies: int = 1
+    feasible_share: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """Rules compared on one embedding. It prints as a table, in a terminal or a notebook.
+    """What :func:`compare` returns. It prints as a table, in a terminal or a notebook.
 
     Attributes:
+        rows: A row for each rule and scale.
         reference: The energy that counts as a success.
         reference_kind: ``"optimum"`` if that was given, or else ``"best seen"``.
-        num_spins: Those of all `copies`, which the rows share.
-        num_reads: Those of one copy.
+        target: The name of the graph that the problem was embedded on.
+        num_variables: The problem's binary variables.
+        num_spins: The qubits of all `copies`, which the rows share.
+        longest_chain: The most qubits in a chain.
+        num_reads: The reads of one copy.
+        seed: The seed that was given.
+        copies: How many copies a programming held.
         time_kind: What the time to solution is in: ``"wall-clock time"`` or ``"access time"``.
+        descent: Whether the reads were judged after a steepest descent.
+        pilots_best: For a constrained model, the best objective that the pilots for its penalties
+            found by themselves.
+
+    Examples:
+        >>> from ringembed import compare, problems
+        >>> comparison = compare(problems.binomial(8, seed=1), ["scaled", 1.5], num_reads=10)
+        >>> comparison.num_variables, [row.rule for row in comparison.rows]
+        (8, ['scaled', '1.5'])
     """
 
     rows: tuple[Row, ...]
@@ -74,6 +107,8 @@ class Comparison:
     seed: int | None
     copies: int = 1
     time_kind: str = WALL_CLOCK
+    descent: bool = False
+    pilots_best: float | None = None
 
     def __repr__(self) -> str:
         table = self._table()
@@ -107,6 +142,9 @@ class Comparison:
             "time_kind": self.time_kind,
         }
         rows = [dataclasses.asdict(row) | shared | {"format_version": VERSION} for row in self.rows]
+        if not self._is_constrained:
+            for row in rows:
+                del row["feasible_share"]
         return as_csv([rows[0], *(row.values() for row in rows)])
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -117,6 +155,10 @@ class Comparison:
     def plot(self) -> "Figure":
         """Draw the residual and the chain breaks against the mean strength. Needs matplotlib."""
         return _figure(self)
+
+    @property
+    def _is_constrained(self) -> bool:
+        return self.rows[0].feasible_share is not None
 
     def _title(self) -> str:
         copies, each = (f"{self.copies:,} copies of ", "copy") if self.copies > 1 else ("", "row")
@@ -130,9 +172,20 @@ class Comparison:
             f"Residual, success, R99 and time to solution (TTS) are against the "
             f"{self.reference_kind} energy, {self.reference:.10g}."
         ]
-        if self.copies > 1 or self.time_kind != WALL_CLOCK:
+        if math.isnan(self.reference):
+            notes = ["No read is feasible."]
+        elif self._is_constrained:
+            notes.append("Best, mean and residual are those of the feasible reads.")
+        if self.pilots_best is not None:
+            notes.append(f"The pilots for the penalties found {self.pilots_best:.10g} themselves.")
+        if self.copies > 1:
             notes.append(f"TTS is {self.time_kind}, with every copy given to that row's rule.")
-        if self.copies > 1 and all(row.copies == 1 for row in self.rows):
+        elif self.time_kind != WALL_CLOCK:
+            notes.append(f"TTS is {self.time_kind}.")
+        if self.descent:
+            timed = "" if self.time_kind == WALL_CLOCK else " Random starts are timed on the CPU."
+            notes.append(f"Every read is judged after a steepest descent.{timed}")
+        if self.copies > 1 and all(row.copies <= 1 for row in self.rows):
             notes.append(
                 "Each row had one copy, whose luck its interval leaves out: try fewer rules."
             )
@@ -140,23 +193,26 @@ class Comparison:
         return notes + [f'{rule} chose "{choice}".' for rule, choice in choices.items()]
 
     def _table(self) -> list[list[str]]:
-        names = ["rule", "best", "mean (95%)", "residual", "success", "R99", "TTS, s", "broken"]
-        return [[*names, "strength"], *map(_cells, self.rows)]
+        cells = [_cells(row) for row in self.rows]
+        return [list(cells[0]), *(list(row.values()) for row in cells)]
 
 
-def _cells(row: Row) -> list[str]:
+def _cells(row: Row) -> dict[str, str]:
+    """Return the text of each column, by its heading."""
     margin = (row.mean_energy_high - row.mean_energy_low) / 2
-    return [
-        row.rule if row.scale == 1 else f"{row.rule}*{row.scale:.3g}",
-        f"{row.best_energy:.6g}",
-        f"{row.mean_energy:.5g} +- {float(f'{margin:.2g}'):g}",
-        f"{row.residual:.2%}",
-        f"{row.success_rate:.1%}",
-        f"{row.r99:.0f}",
-        f"{row.time_to_solution:.2g}",
-        f"{row.chain_break_fraction:.1%}",
-        strength_range(row.min_strength, row.max_strength),
-    ]
+    figures = {} if row.feasible_share is None else {"feasible": f"{row.feasible_share:.1%}"}
+    figures |= {
+        "best": f"{row.best_energy:.6g}",
+        "mean (95%)": f"{row.mean_energy:.5g} +- {float(f'{margin:.2g}'):g}",
+        "residual": f"{row.residual:.2%}",
+        "success": f"{row.success_rate:.1%}",
+        "R99": f"{row.r99:.0f}",
+        "TTS, s": f"{row.time_to_solution:.2g}",
+        "broken": f"{row.chain_break_fraction:.1%}",
+        "strength": strength_range(row.min_strength, row.max_strength),
+    }
+    name = row.rule if row.scale == 1 else f"{row.rule}*{row.scale:.3g}"
+    return {"rule": name} | {k: "-" if v.startswith("nan") else v for k, v in figures.items()}
 
 
 def strength_range(low: float, high: float) -> str:
@@ -165,28 +221,33 @@ def strength_range(low: float, high: float) -> str:
 
 
 def _figure(comparison: Comparison) -> "Figure":
-    """Draw residual and breaks against strength, with a large mark at each rule's own scale."""
-    figure, ((left, right),) = panels(1, 2, width=4.6)
-    by_rule = groupby(comparison.rows, lambda row: row.rule)
-    for k, ((rule, group), marker) in enumerate(zip(by_rule, cycle("sDPo^v*X"), strict=False)):
-        rows = sorted(group, key=lambda row: row.scale)
-        strengths = [row.mean_strength for row in rows]
-        sizes = [70 if row.scale == 1 else 10 for row in rows]
-        for axes, field in (left, "residual"), (right, "chain_break_fraction"):
+    """Draw each measure against strength, with a large mark at each rule's own scale."""
+    measures = {
+        "residual": f"residual against the {comparison.reference_kind}, %",
+        **({"feasible_share": "feasible reads, %"} if comparison._is_constrained else {}),
+        "chain_break_fraction": "broken chains, %",
+    }
+    figure, (all_axes,) = panels(1, len(measures), width=4.6)
+    embedded = [row for row in comparison.rows if row.copies]
+    for axes, (field, name) in zip(all_axes, measures.items(), strict=True):
+        by_rule = groupby(embedded, lambda row: row.rule)
+        for k, ((rule, group), marker) in enumerate(zip(by_rule, cycle("sDPo^v*X"), strict=False)):
+            rows = sorted(group, key=lambda row: row.scale)
+            strengths = [row.mean_strength for row in rows]
             values = [100 * getattr(row, field) for row in rows]
+            sizes = [70 if row.scale == 1 else 10 for row in rows]
             axes.plot(strengths, values, color=f"C{k}", linewidth=1)
             label = rule.lstrip("_").replace("$", r"\$")
             axes.scatter(
                 strengths, values, sizes, color=f"C{k}", marker=marker, label=label, zorder=3
             )
-    for axes in left, right:
-        axes.set_xlabel("mean bond strength")
-        if all(row.mean_strength > 0 for row in comparison.rows):
+        for row in (row for row in comparison.rows if not row.copies):
+            axes.axhline(100 * getattr(row, field), color="grey", linestyle="--", label=row.rule)
+        axes.set(xlabel="mean bond strength", ylabel=name)
+        if all(row.mean_strength > 0 for row in embedded) and np.isfinite(axes.dataLim.x1):
             axes.set_xscale("log")
             plain_log(axes.xaxis)
-    left.set_ylabel(f"residual against the {comparison.reference_kind}, %")
-    left.set_ylim(bottom=min(0, left.dataLim.y0))
-    right.set_ylabel("broken chains, %")
-    right.legend(fontsize="small")
+    all_axes[0].set_ylim(bottom=min(0, all_axes[0].dataLim.y0))
+    all_axes[-1].legend(fontsize="small")
     figure.suptitle(f"{comparison.num_variables:,} variables on {comparison.target}")
     return figure

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
+import dimod
 
 from ringembed.annealing._sampler import HeatBathSampler
 from ringembed.core import _progress
@@ -14,6 +14,7 @@ from ringembed.embedding._reads import Reads
 from ringembed.embedding._strengths import Strengths
 from ringembed.embedding._unembedding import Unembedding
 from ringembed.experiments import _runner
+from ringembed.experiments._judge import Judge, Outcome
 from ringembed.pipeline._checking import Options
 from ringembed.pipeline._warnings import warn_of_rounding
 from ringembed.submission._call import Call
@@ -33,18 +34,10 @@ class Entry(NamedTuple):
     copies: Sequence[Strengths]
 
 
-class Outcome(NamedTuple):
-    """What one copy gave.
+class _Answer(NamedTuple):
+    """A copy's samples, with its `seconds` and `charged` as in :class:`Outcome`."""
 
-    Attributes:
-        energies: One for each read.
-        broken: The fraction of each read's chains that broke.
-        seconds: The copy's share of its programming, if that were full of copies.
-        charged: Those are seconds of access time, and not of the clock.
-    """
-
-    energies: np.ndarray
-    broken: np.ndarray
+    sampleset: dimod.SampleSet
     seconds: float
     charged: bool
 
@@ -57,7 +50,6 @@ class _Task:
     call: Call
     unembedding: Unembedding
     places: int
-    charged: bool
 
 
 def sample_all(
@@ -65,6 +57,7 @@ def sample_all(
     entries: Sequence[Entry],
     places: int,
     options: Options,
+    judge: Judge,
     executor: Executor | None,
 ) -> list[list[Outcome]]:
     """Return the outcome of each copy of each entry, of which a programming holds `places`."""
@@ -79,13 +72,14 @@ def sample_all(
         models = build([(problem, copies[k]) for k in members], call)
         checked(models, call)
         warn_of_rounding(models)
-        tasks[_Task(models, call, problem.unembedding, places, not options.copies.lone)] = members
+        tasks[_Task(models, call, problem.unembedding, places)] = members
 
     outcomes: dict[int, Outcome] = {}
     with _progress.bar("comparing", len(tasks), options.progress) as report:
 
-        def record(task: _Task, results: list[Outcome]) -> None:
-            outcomes.update(zip(tasks[task], results, strict=True))
+        def record(task: _Task, answers: list[_Answer]) -> None:
+            for k, answer in zip(tasks[task], answers, strict=True):
+                outcomes[k] = judge.outcome(*answer)
             report(1)
 
         _runner.run(_sample, tasks, executor, record, _AGAIN)
@@ -93,7 +87,7 @@ def sample_all(
     return [[next(in_order) for _ in entry.copies] for entry in entries]
 
 
-def _sample(task: _Task) -> list[Outcome]:
+def _sample(task: _Task) -> list[_Answer]:
     if isinstance(task.call.child.sampler, HeatBathSampler):  # Loading its code is not to be timed.
         reads = min(task.call.parameters.get("num_reads", 1), 64)
         HeatBathSampler().sample_ising({0: 1}, {}, num_reads=reads, num_sweeps=1)
@@ -101,15 +95,12 @@ def _sample(task: _Task) -> list[Outcome]:
     (programming,) = submit(task.models, task.call)
     response = programming.response()
     seconds = (time.perf_counter() - started) / len(task.models)
-    microseconds = access_time(response) if task.charged else None
-    if microseconds is not None:
+    if (microseconds := access_time(response)) is not None:
         seconds = microseconds / 1e6 / task.places
 
-    outcomes = []
+    answers = []
     for model in task.models:
         copy = Reads(response, model.strengths.model, [model.chains])
-        record = task.unembedding.sampleset(copy, break_fraction=True, numbered=False).record
-        vectors = record.energy, record.chain_break_fraction
-        energies, broken = (np.repeat(vector, record.num_occurrences) for vector in vectors)
-        outcomes.append(Outcome(energies, broken, seconds, microseconds is not None))
-    return outcomes
+        sampleset = task.unembedding.sampleset(copy, break_fraction=True, numbered=False)
+        answers.append(_Answer(sampleset, seconds, microseconds is not None))
+    return answers

@@ -10,12 +10,16 @@ from ringembed import metrics
 from ringembed.embedding._chains import Chains
 from ringembed.experiments import _statistics
 from ringembed.experiments._comparison import ACCESS_TIME, WALL_CLOCK, Comparison, Row
-from ringembed.experiments._entries import Entry, Outcome
+from ringembed.experiments._entries import Entry
+from ringembed.experiments._judge import Judge, Outcome
 from ringembed.submission._problem import Problem
+
+RANDOM_STARTS = "random_starts"
 
 
 def summarise(
     problem: Problem,
+    judge: Judge,
     entries: Sequence[Entry],
     outcomes: Sequence[Sequence[Outcome]],
     optimum: float | None,
@@ -25,28 +29,38 @@ def summarise(
 ) -> Comparison:
     """Return the comparison of `entries`, given the `outcomes` of each one's copies."""
     entries, outcomes = _with_samples(entries, outcomes)
-    reads = [np.concatenate([copy.energies for copy in copies]) for copies in outcomes]
-    best = float(min(energies.min() for energies in reads))
+    num_reads = max(len(copy.energies) for copies in outcomes for copy in copies)
+    time_kind = ACCESS_TIME if outcomes[0][0].charged else WALL_CLOCK
+    if judge.descent:
+        entries.append(Entry(RANDOM_STARTS, 1.0, None, []))
+        outcomes.append([judge.random_starts(num_reads * max(map(len, outcomes)), seed)])
+
+    feasible = _feasible([copy for copies in outcomes for copy in copies])
+    best = float(feasible.min()) if len(feasible) else math.nan
     reference = best if optimum is None else float(optimum)
-    if not metrics.success_rate([reference], best):
+    if best < reference and not metrics.success_rate([reference], best):
         warnings.warn(f"optimum={optimum} is not the least energy: {best} was found", stacklevel=3)
-    unit = abs(reference - problem.model.to_spin().offset)
+    constrained = judge.penalised is not None
+    unit = abs(reference if constrained else reference - problem.model.to_spin().offset)
     spread, freedom = _spread_between_copies(outcomes, best)
 
-    def row(entry: Entry, copies: Sequence[Outcome], energies: np.ndarray) -> Row:
-        mean = _statistics.mean_of(energies)
-        if freedom:  # A copy's reads share its luck, so they do not count as independent.
+    def row(entry: Entry, copies: Sequence[Outcome]) -> Row:
+        energies, reads = _feasible(copies), sum(len(copy.energies) for copy in copies)
+        share, success, mean = len(energies) / reads, 0.0, _statistics.Estimate(*[math.nan] * 3)
+        if share:
+            success = share * metrics.success_rate(energies, reference)
+            mean = _statistics.mean_of(energies)
+        if freedom and entry.copies:  # A copy's reads share its luck, so they are not independent.
             error = spread * (mean.value - best) / math.sqrt(len(copies))
             mean = _statistics.around(mean.value, error, freedom + 1)
-        success = metrics.success_rate(energies, reference)
-        seconds = sum(copy.seconds for copy in copies) / len(energies)
-        bonds = np.concatenate([strengths.bonds for strengths in entry.copies])
-        bonds = bonds if bonds.size else np.zeros(1)
+        seconds = sum(copy.seconds for copy in copies) / reads
+        bonds = np.concatenate([np.empty(0), *(strengths.bonds for strengths in entry.copies)])
+        bonds = bonds if bonds.size else np.array([0 if entry.copies else math.nan])
         return Row(
             entry.rule,
             entry.scale,
             entry.choice,
-            float(energies.min()),
+            float(energies.min()) if share else math.nan,
             *mean,
             residual=float((mean.value - reference) / unit) if unit else math.nan,
             success_rate=success,
@@ -56,22 +70,31 @@ def summarise(
             min_strength=float(bonds.min()),
             mean_strength=float(bonds.mean()),
             max_strength=float(bonds.max()),
-            copies=len(copies),
+            copies=len(entry.copies),
+            feasible_share=share if constrained else None,
         )
 
     return Comparison(
-        tuple(map(row, entries, outcomes, reads)),
+        tuple(map(row, entries, outcomes)),
         reference,
         "best seen" if optimum is None else "optimum",
         target,
         num_variables=len(problem.model),
         num_spins=sum(len(chains.qubits) for chains in places),
         longest_chain=int(max(chains.lengths.max(initial=0) for chains in places)),
-        num_reads=max(len(copy.energies) for copies in outcomes for copy in copies),
+        num_reads=num_reads,
         seed=seed,
         copies=len(places),
-        time_kind=ACCESS_TIME if outcomes[0][0].charged else WALL_CLOCK,
+        time_kind=time_kind,
+        descent=judge.descent,
+        pilots_best=None if judge.penalised is None else judge.penalised.pilots_best,
     )
+
+
+def _feasible(copies: Sequence[Outcome]) -> np.ndarray:
+    """Return the energies of the feasible reads of all `copies`."""
+    energies = np.concatenate([copy.energies for copy in copies])
+    return energies[energies < np.inf]
 
 
 def _with_samples(
@@ -95,8 +118,9 @@ def _spread_between_copies(outcomes: Sequence[Sequence[Outcome]], best: float) -
     """
     squares, freedom = 0.0, 0
     for copies in outcomes:
-        residuals = np.array([c.energies.mean() - best for c in copies if len(c.energies)])
-        if residuals.mean() > 0:
+        by_copy = [_feasible([copy]) for copy in copies]
+        residuals = np.array([energies.mean() - best for energies in by_copy if len(energies)])
+        if residuals.sum() > 0:
             squares += ((residuals / residuals.mean() - 1) ** 2).sum()
             freedom += len(residuals) - 1
     return math.sqrt(squares / max(freedom, 1)), freedom

@@ -1,0 +1,66 @@
+"""Turn the samples of a comparison into the energies by which it is judged."""
+
+import time
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import dimod
+import numpy as np
+
+from ringembed.penalties._penalised import Penalised
+
+
+class Outcome(NamedTuple):
+    """What one copy gave.
+
+    Attributes:
+        energies: One for each read. That of an infeasible read is infinite.
+        broken: The fraction of each read's chains that broke.
+        seconds: The copy's share of its programming, if that were full of copies.
+        charged: Those are seconds of access time, and not of the clock.
+    """
+
+    energies: np.ndarray
+    broken: np.ndarray
+    seconds: float
+    charged: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Judge:
+    """How samples of `bqm` count.
+
+    Attributes:
+        penalised: The constrained model for which `bqm` stands, if any. It then has the last word.
+        descent: Each sample first descends to a local minimum of `bqm`.
+    """
+
+    bqm: dimod.BQM
+    penalised: Penalised | None
+    descent: bool
+
+    def outcome(self, sampleset: dimod.SampleSet, seconds: float, charged: bool) -> Outcome:
+        """Judge a `sampleset` that took `seconds`. A descent adds to them unless `charged`."""
+        counts, broken = sampleset.record.num_occurrences, sampleset.record.chain_break_fraction
+        if not len(sampleset):
+            return Outcome(np.empty(0), np.empty(0), seconds, charged)
+        if self.descent and self.bqm.num_variables:
+            from dwave.samplers import SteepestDescentSolver
+
+            solver, started = SteepestDescentSolver(), time.perf_counter()
+            sampleset = solver.sample(self.bqm, initial_states=sampleset)
+            seconds += 0 if charged else time.perf_counter() - started
+        energies = sampleset.record.energy
+        if self.penalised is not None:
+            record = self.penalised.encoded.judge(sampleset).record
+            energies = np.where(record.is_feasible, record.energy, np.inf)
+        return Outcome(energies.repeat(counts), broken.repeat(counts), seconds, charged)
+
+    def random_starts(self, num_reads: int, seed: int | None) -> Outcome:
+        """Judge random states, which have no chains and take no time to make."""
+        values = np.array(sorted(self.bqm.vartype.value), dtype=np.int8)
+        states = np.random.default_rng(seed).choice(values, (num_reads, self.bqm.num_variables))
+        sampleset = dimod.SampleSet.from_samples_bqm(
+            (states, self.bqm.variables), self.bqm, chain_break_fraction=np.full(num_reads, np.nan)
+        )
+        return self.outcome(sampleset, seconds=0, charged=False)
