@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -31,6 +32,11 @@ _SWEEP = (0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8)
 @click.option("--optimum", type=float, help="The best energy, if it is known.")
 @click.option("--best-cut", type=float, help="For a graph, the largest cut, if it is known.")
 @click.option("--sweep", is_flag=True, help="Also run each rule at 0.25 to 2.8 times its scale.")
+@click.option(
+    "--descent",
+    is_flag=True,
+    help="Judge every read after a steepest descent, and add a row of random starts.",
+)
 @sampler_options
 @_shared.seed_option
 @_shared.json_option
@@ -44,6 +50,7 @@ def compare(
     optimum: float | None,
     best_cut: float | None,
     sweep: bool,
+    descent: bool,
     run: SamplerOptions,
     seed: int | None,
     as_json: bool,
@@ -60,12 +67,17 @@ def compare(
     chosen = [_shared.strength(rule) for rule in rules] or list(_compare.ALL_RULES)
     problem, parameters = source.load(), run.parameters()
     known = Optimum.given(problem, optimum, best_cut)
-    location = where.locate(problem.bqm, run.child)
+    if problem.is_constrained and where.embedding is not None:
+        raise click.UsageError(
+            "The graph of a constrained model depends on the penalties that are learnt for it, so "
+            "compare takes no --embedding for one."
+        )
+    location = where.locate(problem.model, run.child)
 
     with _shared.executor_at(scheduler) as executor, run.running(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "optimum=")  # That is said below, in the file's values.
         comparison = _compare.compare(
-            problem.bqm,
+            problem.model,
             chosen + [location.calibration] * (location.calibration is not None),
             child_sampler=run.child,
             target=location.target,
@@ -74,12 +86,13 @@ def compare(
             embedding_parameters=location.embedding_parameters,
             optimum=None if known is None else known.energy,
             scales=_SWEEP if sweep else (1,),
+            descent=descent,
             seed=seed,
             executor=executor,
             progress=_shared.on_terminal(),
             **parameters,
         )
-    best = min(row.best_energy for row in comparison.rows)
+    best = min((row.best_energy for row in comparison.rows if row.feasible_share != 0), default=inf)
     if known is not None:
         known.check_against(best)
     if not isinstance(location.target, str):
@@ -109,4 +122,7 @@ def _negated(comparison: "Comparison") -> "Comparison":
         )
         for row in comparison.rows
     )
-    return replace(comparison, rows=tuple(rows), reference=0 - comparison.reference)
+    found = None if comparison.pilots_best is None else 0 - comparison.pilots_best
+    return replace(
+        comparison, rows=tuple(rows), reference=0 - comparison.reference, pilots_best=found
+    )

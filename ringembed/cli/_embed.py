@@ -46,16 +46,23 @@ def embed(
     _shared.check_output(output, (".json",), source.file, where.files)
     _shared.check_plot(plot, source.file, where.files)
     problem, parameters = source.load(), run.parameters()
+    if problem.is_constrained:
+        raise click.UsageError(
+            "The graph of a constrained model depends on the penalties that are learnt for it. "
+            "Give the file to sample or compare, which embed it themselves."
+        )
     with run.running():
-        location, plan = where.locate(problem.bqm, run.child), None
+        location, plan = where.locate(problem.model, run.child), None
         if chain_strength is None:
             options, placer = location.prepare(run.child, parameters, seed)
-            copies = place_copies(check(problem.bqm, options), placer, options.copies)
+            copies = place_copies(check(problem.model, options), placer, options.copies)
         else:
-            plan, options = location.plan(problem.bqm, chain_strength, run.child, parameters, seed)
+            plan, options = location.plan(
+                problem.model, chain_strength, run.child, parameters, seed
+            )
             copies = plan.choice.chains
     target = copies[0].grown_to or location.name
-    summary = _summary.of_chains(problem, target, copies) | {"seed": seed}
+    summary = _summary.of_chains(problem.model, target, copies) | {"seed": seed}
     click.echo(_summary.as_text(summary | _summary.of_strengths(plan, chain_strength), as_json))
 
     chip = chip_of(run.child)

@@ -42,6 +42,8 @@ class Optimum:
         optimum = cls(problem, value, cut is not None)
         if not math.isfinite(value):
             raise ValueError(f"{optimum} is not finite")
+        if problem.is_constrained:  # Its feasible states may all be worse than a random one.
+            return optimum
         ising = optimum._ising
         reach = abs(ising.linear).sum() + abs(ising.quadratic).sum()
         if optimum.energy > ising.offset and not math.isclose(optimum.energy, ising.offset):
@@ -62,9 +64,10 @@ class Optimum:
         """Refuse an optimum that the `best` energy beats by far, and warn if it does at all."""
         from ringembed import metrics
 
-        if not metrics.success_rate([self.energy], best):
+        if best < self.energy and not metrics.success_rate([self.energy], best):
             found = f"the reads reach {self._as_given(best)}"
-            if self.energy - best > _FAR * (self._ising.offset - best):
+            unconstrained = not self.problem.is_constrained
+            if unconstrained and self.energy - best > _FAR * (self._ising.offset - best):
                 raise self._refused(found)
             say(f"Warning: {self} is not the best: {found}.")
 
@@ -72,7 +75,7 @@ class Optimum:
     def _ising(self) -> "Model":
         from ringembed.core._model import Model
 
-        return Model.from_bqm(self.problem.bqm).to_spin()
+        return Model.from_bqm(self.problem.model).to_spin()
 
     def _as_given(self, energy: float) -> str:
         return f"{self.problem.cut(energy) if self.is_cut else self.problem.own(energy):.12g}"

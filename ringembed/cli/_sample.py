@@ -35,7 +35,10 @@ def sample(
     as_json: bool,
     output: Path | None,
 ) -> None:
-    """Embed and anneal the problem in FILE, or else a built-in example."""
+    """Embed and anneal the problem in FILE, or else a built-in example.
+
+    An LP or CQM file may have constraints, for which penalties are then learnt.
+    """
     from ringembed.core import _checks
     from ringembed.formats._write import write_samples
     from ringembed.pipeline import _running
@@ -48,27 +51,33 @@ def sample(
     _shared.check_output(output, (".json", ".csv"), source.file, where.files)
     problem, parameters = source.load(), run.parameters(embedded)
     if isinstance(reads := parameters.get("num_reads"), int):
-        _checks.reads_within_limit(reads, len(problem.bqm.variables))
+        _checks.reads_within_limit(reads, len(problem.model.variables))
 
     with run.running():
+        penalised = _shared.penalised(problem, run.child, embedded, seed)
+        bqm = problem.model if penalised is None else penalised.bqm
         if embedded:
-            location = where.locate(problem.bqm, run.child)
+            location = where.locate(bqm, run.child)
             rule = location.calibration or DEFAULT if rule is None else rule
-            plan, options = location.plan(problem.bqm, rule, run.child, parameters, seed)
+            plan, options = location.plan(bqm, rule, run.child, parameters, seed)
             sampleset, copies = _running.run(plan, options), plan.choice.chains
             target = copies[0].grown_to or location.name
         else:
             plan, copies, target = None, [], NONE
-            sampleset = _as_it_is(problem.bqm, run.child, parameters, seed)
+            sampleset = _as_it_is(bqm, run.child, parameters, seed)
+        if penalised is not None:
+            sampleset = penalised.read(sampleset)
         summary = {
             **_summary.of_samples(problem, sampleset),
-            **_summary.of_chains(problem, target, copies),
+            **_summary.of_chains(bqm, target, copies),
             **_summary.of_strengths(plan, rule),
             "seed": seed,
         }
     click.echo(_summary.as_text(summary, as_json))
     if output is not None:
         sampleset.record.energy = problem.own(sampleset.record.energy)
+        if penalised is not None and penalised.pilots_best is not None:
+            sampleset.info["penalty_pilots"]["best_objective"] = summary["pilots_best"]
         write_samples(output, sampleset)
 
 

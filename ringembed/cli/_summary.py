@@ -16,36 +16,46 @@ _VALUES_SHOWN = 12
 
 
 def of_samples(problem: "ProblemFile", sampleset: "dimod.SampleSet") -> dict[str, Any]:
-    """Describe the best and the mean of a `sampleset`, in the problem's own values."""
+    """Describe the best and the mean of the feasible reads, in the problem's own values."""
     import numpy as np
 
     from ringembed.formats._problem import Sense
     from ringembed.formats._write import distinct_names
 
     if not len(record := sampleset.record):
-        if len(problem.bqm.variables):
+        if len(problem.model.variables):
             raise ValueError("the sampler returned no samples")
-        record = type(sampleset).from_samples_bqm([{}], problem.bqm).record
-    best, weights = record.energy.argmin(), record.num_occurrences
-    names = distinct_names(sampleset.variables)
-    summary = {
-        "energy": problem.own(record.energy[best]),
-        "sample": dict(zip(names, record.sample[best].tolist(), strict=True)),
+        record = type(sampleset).from_samples_bqm([{}], problem.model).record
+    reads = record.num_occurrences
+    summary: dict[str, Any] = {
+        **dict.fromkeys(["energy", "sample"]),
         "vartype": sampleset.vartype.name,
-        "mean_energy": problem.own(np.average(record.energy, weights=weights)),
-        "num_reads": weights.sum(),
+        "mean_energy": None,
+        "num_reads": reads.sum(),
         "chain_break_fraction": None,
     }
     if "chain_break_fraction" in record.dtype.names:
-        summary["chain_break_fraction"] = np.average(record.chain_break_fraction, weights=weights)
+        summary["chain_break_fraction"] = np.average(record.chain_break_fraction, weights=reads)
+    if problem.is_constrained:
+        record = record[record.is_feasible]
+        found = sampleset.info["penalty_pilots"]["best_objective"]
+        summary["num_feasible"] = record.num_occurrences.sum()
+        summary["feasible_share"] = record.num_occurrences.sum() / reads.sum()
+        summary["pilots_best"] = None if found is None else problem.own(found)
+        if not len(record):
+            return summary
+    best, names = record.energy.argmin(), distinct_names(sampleset.variables)
+    summary["energy"] = problem.own(record.energy[best])
+    summary["sample"] = dict(zip(names, record.sample[best].tolist(), strict=True))
+    summary["mean_energy"] = problem.own(np.average(record.energy, weights=record.num_occurrences))
     if problem.sense is Sense.CUT:
         summary["cut"] = problem.cut(record.energy[best])
     return summary
 
 
-def of_chains(problem: "ProblemFile", target: str, copies: "Sequence[Chains]") -> dict[str, Any]:
+def of_chains(bqm: "dimod.BQM", target: str, copies: "Sequence[Chains]") -> dict[str, Any]:
     """Describe where a problem lies. Without any `copies`, each variable is its own spin."""
-    size = len(problem.bqm.variables)
+    size = len(bqm.variables)
     return {
         "target": target,
         "num_variables": size,
@@ -71,15 +81,21 @@ def as_text(summary: dict[str, Any], as_json: bool) -> str:
     if as_json:
         return _write.as_json({"format_version": _VERSION, **summary})
     shown = summary | {key: _range(summary.get(key)) for key in ("chain_lengths", "strengths")}
-    values = [f"{v}={value}" for v, value in summary.get("sample", {}).items()]
+    values = [f"{v}={value}" for v, value in (summary.get("sample") or {}).items()]
     rest = ["... (--json prints all)"] if len(values) > _VALUES_SHOWN else []
     shown["sample"] = " ".join(values[:_VALUES_SHOWN] + rest)
     embedded = "{num_variables:,} variables as {num_spins:,} spins on {target}"
     embedded = "{copies:,} copies of " * (summary["copies"] > 1) + embedded
+    feasible = "none of {num_reads:,} reads"
+    if summary.get("num_feasible"):
+        feasible = "{num_feasible:,} of {num_reads:,} reads ({feasible_share:.1%})"
+    counted = "the feasible reads" if "num_feasible" in summary else "{num_reads:,} reads"
     lines = [
+        ("feasible", "num_feasible", feasible),
         ("best energy", "energy", "{energy:.12g}"),
+        ("pilots' best", "pilots_best", "{pilots_best:.12g}, found while learning the penalties"),
         ("cut", "cut", "{cut:.12g}"),
-        ("mean energy", "mean_energy", "{mean_energy:.8g} over {num_reads:,} reads"),
+        ("mean energy", "mean_energy", "{mean_energy:.8g} over " + counted),
         ("embedding", "target", "none" if summary["target"] == "none" else embedded),
         ("chain lengths", "chain_lengths", "{chain_lengths}"),
         ("chain strengths", "chain_strength", "{strengths} ({chain_strength})"),

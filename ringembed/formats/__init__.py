@@ -33,6 +33,7 @@ _LP_SECTION = r"(?:subject to|s\.?t\.?|bounds|binary|binaries|generals?|end)"
 
 FORMATS = {
     "bqm": Format("_dimod:read_bqm", b"DIMODBQM"),
+    "cqm": Format("_dimod:read_cqm", b"DIMODCQM"),
     "npy": Format("_matrices:read_npy", b"\x93NUMPY", ".npy"),
     "bqpjson": Format("_bqpjson:read_bqpjson", r'\s*\{(?s:.*)"(variable_domain|linear_terms)"\s*:'),
     "json": Format("_dimod:read_json", r'\s*\{\s*("|$)', ".json"),

@@ -1,5 +1,6 @@
 """What a file states, and the model to minimise that comes of it."""
 
+import copy
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -25,7 +26,7 @@ class Sense(Enum):
 class Objective(NamedTuple):
     """A file's own function, with `notes` on whatever the reader chose or left out."""
 
-    terms: Model | dimod.BQM
+    terms: Model | dimod.BQM | dimod.CQM
     sense: Sense = Sense.MINIMUM
     notes: tuple[str, ...] = ()
 
@@ -48,18 +49,28 @@ class ProblemFile:
         turned: Whether it is the user, and not the file, who says to maximise.
     """
 
-    bqm: dimod.BQM
+    model: dimod.BQM | dimod.CQM
     name: str
     format: str
     sense: Sense = Sense.MINIMUM
     notes: tuple[str, ...] = ()
     turned: bool = False
 
+    @property
+    def is_constrained(self) -> bool:
+        """Whether the `model` is a CQM."""
+        return isinstance(self.model, dimod.CQM)
+
     def __str__(self) -> str:
-        bqm = self.bqm
-        names = f"{bqm.vartype.name.lower()} variable", "coupling"
-        facts = [f"{n:,} {name}{'s' * (n != 1)}" for n, name in zip(bqm.shape, names, strict=True)]
-        facts += [f"offset {self.own(bqm.offset):.12g}", self.sense.value]
+        model = self.model
+        if self.is_constrained:
+            counts = {"variable": len(model.variables), "constraint": len(model.constraints)}
+            offset = model.objective.offset
+        else:
+            names = f"{model.vartype.name.lower()} variable", "coupling"
+            counts, offset = dict(zip(names, model.shape, strict=True)), model.offset
+        facts = [f"{n:,} {name}{'s' * (n != 1)}" for name, n in counts.items()]
+        facts += [f"offset {self.own(offset):.12g}", self.sense.value]
         return "; ".join([f"Read {self.name} as {self.format}: {', '.join(facts)}", *self.notes])
 
     def own(self, energy: Any) -> Any:
@@ -70,7 +81,9 @@ class ProblemFile:
         """Return the problem of maximising the file's function, unless that is already sought."""
         if self.sense is not Sense.MINIMUM:
             return self
-        return replace(self, bqm=-self.bqm, sense=Sense.MAXIMUM, turned=True)
+        return replace(
+            self, model=negate(copy.deepcopy(self.model)), sense=Sense.MAXIMUM, turned=True
+        )
 
     def cut(self, energy: float) -> float:
         """Return the weight of the cut that has `energy`."""
@@ -81,7 +94,17 @@ class ProblemFile:
         return self._total_weight() - 2 * cut
 
     def _total_weight(self) -> float:
-        return float(self.bqm.energy(dict.fromkeys(self.bqm.variables, 1)))
+        return float(self.model.energy(dict.fromkeys(self.model.variables, 1)))
+
+
+def negate(model: dimod.BQM | dimod.CQM) -> dimod.BQM | dimod.CQM:
+    """Change the sign of the objective in place, and return `model`."""
+    if isinstance(model, dimod.CQM):
+        (objective := dimod.QM()).update(model.objective)
+        model.set_objective(-objective)
+    else:
+        model.scale(-1)
+    return model
 
 
 def add_up(

@@ -14,8 +14,13 @@ from ringembed.core._model import Model
 from ringembed.formats import FORMATS
 from ringembed.formats._detect import choose_format
 from ringembed.formats._directives import Directives
-from ringembed.formats._problem import Objective, ProblemFile, Sense, numbered
+from ringembed.formats._problem import Objective, ProblemFile, Sense, negate, numbered
 from ringembed.formats._source import Source
+
+_FOR_CONSTRAINTS = (
+    "To sample a constrained model, use ringembed.PenaltyComposite().sample_cqm, or give its file "
+    "to the command 'ringembed sample'"
+)
 
 
 def read_problem(
@@ -25,7 +30,7 @@ def read_problem(
     *,
     instance: int | None = None,
 ) -> dimod.BQM:
-    """Read a problem file as a model to minimise.
+    r"""Read a problem file as a model to minimise.
 
     Args:
         path: The file, which may be packed by gzip, bzip2 or xz; or ``"-"`` for standard input.
@@ -44,11 +49,39 @@ def read_problem(
     Raises:
         OSError: The file cannot be opened.
         ValueError: It is damaged, or ambiguous. The message has the file, the line and the cause.
+            Or it holds a constrained model, which is for :class:`PenaltyComposite`.
 
     Warns:
         UserWarning: A line was skipped, or was read in one of two ways. The message quotes it.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> from ringembed import read_problem
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "problem.csv")
+        ...     _ = path.write_text("source,target,weight\na,b,-1.5\nb,c,2\n")
+        ...     bqm = read_problem(path, "coo", "SPIN")
+        >>> print(bqm.quadratic["a", "b"])
+        -1.5
     """
-    return load_problem(path, format, vartype, instance).bqm
+    if isinstance(path, dimod.CQM):
+        raise TypeError(f"read_problem takes the path of a file. {_FOR_CONSTRAINTS}")
+    problem = load_problem(path, format, vartype, instance)
+    if problem.is_constrained:
+        loader = "dimod.lp.load" if problem.format == "lp" else "dimod.CQM.from_file"
+        raise ValueError(
+            f"{problem.name}: {_why_not_binary(problem.model)}, and read_problem returns only "
+            f"binary models. {loader} reads it as a constrained model. {_FOR_CONSTRAINTS}"
+        )
+    return problem.model
+
+
+def _why_not_binary(cqm: dimod.CQM) -> str:
+    for v in [] if cqm.constraints else cqm.variables:
+        kind, low, high = cqm.vartype(v), cqm.lower_bound(v), cqm.upper_bound(v)
+        if low < high and (kind is dimod.REAL or (low, high) != (0, 1)):
+            return f"the variable {v!r} is {kind.name.lower()} from {low:g} to {high:g}"
+    return "the problem has constraints" if cqm.constraints else "this is a CQM"
 
 
 def load_problem(
@@ -72,12 +105,12 @@ def load_problem(
 
     # A large file's text, its arrays and its labels need not be held together.
     del source
-    bqm, labels = numbered(terms) if isinstance(terms, Model) else (terms, {})
+    model, labels = numbered(terms) if isinstance(terms, Model) else (terms, {})
     del terms
-    bqm.relabel_variables(labels)
+    model.relabel_variables(labels)
     if sense is Sense.MAXIMUM:
-        bqm.scale(-1)
-    return ProblemFile(bqm, name, format, sense, notes)
+        negate(model)
+    return ProblemFile(model, name, format, sense, notes)
 
 
 def _as_vartype(vartype: Any) -> Any:
@@ -102,7 +135,11 @@ def read_objective(source: Source, format: str) -> Objective:
     return objective
 
 
-def _check(name: str, terms: Model | dimod.BQM, vartype: dimod.Vartype | None) -> None:
+def _check(name: str, terms: Model | dimod.BQM | dimod.CQM, vartype: dimod.Vartype | None) -> None:
+    if isinstance(terms, dimod.CQM):
+        if vartype is not None:
+            raise ValueError(f"{name} gives each variable its own type, and takes no vartype")
+        return
     if vartype is not None and vartype is not terms.vartype:
         raise ValueError(f"{name} holds a {terms.vartype.name} model, not a {vartype.name} one")
     try:

@@ -81,6 +81,10 @@ def write_samples(path: Path, sampleset: dimod.SampleSet) -> None:
         write_atomically(path, json.dumps(form | {"format_version": SAMPLES_VERSION}, default=str))
         return
     vectors = sampleset.data_vectors
+    if "is_satisfied" in vectors:  # It has a column for each constraint.
+        labels = distinct_names(sampleset.info["constraint_labels"])
+        by_label = zip(labels, vectors.pop("is_satisfied").T, strict=True)
+        vectors |= {f"is_satisfied[{label}]": column for label, column in by_label}
     variables, others = list(sampleset.variables), [*vectors, "format_version"]
     spelt = zip(variables, distinct_names(variables, others), strict=True)
     names = [v if str(v) == name else name for v, name in spelt] + others  # -3 is no formula.

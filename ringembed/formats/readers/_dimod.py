@@ -2,7 +2,9 @@
 
 import io
 import struct
+import zlib
 from typing import Any
+from zipfile import BadZipFile
 
 import dimod
 import numpy as np
@@ -42,6 +44,17 @@ def read_bqm(source: Source) -> Objective:
     except _DAMAGE as error:
         raise ValueError(f"{source.name} is not a whole dimod BQM file: {error}") from None
     return Objective(bqm)
+
+
+def read_cqm(source: Source) -> Objective:
+    """Read what ``ConstrainedQuadraticModel.to_file`` writes."""
+    data = source.data
+    try:
+        header = read_header(io.BytesIO(data), FORMATS["cqm"].signature).data
+        _checks.within_limit(header["num_variables"], _checks.MAX_VARIABLES, "variables")
+        return Objective(dimod.CQM.from_file(data))
+    except (*_DAMAGE, BadZipFile, EOFError, RuntimeError, zlib.error) as error:
+        raise ValueError(f"{source.name} is not a whole dimod CQM file: {error}") from None
 
 
 def read_json(source: Source) -> Objective:

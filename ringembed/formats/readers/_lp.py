@@ -7,12 +7,6 @@ import dimod
 from ringembed.formats._problem import Objective, Sense
 from ringembed.formats._source import Source
 
-# The error for any file with constraints.
-CONSTRAINED = (
-    "the problem has constraints. Build it as a dimod.ConstrainedQuadraticModel (dimod.lp.load "
-    "reads an LP file), and turn them into penalties with dimod.cqm_to_bqm"
-)
-
 # The word that starts an objective, unless it is a row's name.
 _SENSE = re.compile(r"(?<!\S)(min|max)(imi[sz]e|imum)?(?!\S)(?!\s*:)", re.IGNORECASE)
 # The headings that may follow it.
@@ -26,7 +20,7 @@ _LONE_SIGN = re.compile(rf"[-+](?=\s*{_SECTION}(?!\S))", re.IGNORECASE)
 
 
 def read_lp(source: Source) -> Objective:
-    """Read a problem without constraints, whose variables are binary or whole numbers up to 1."""
+    """Read a binary model if the file is one, and otherwise a constrained model."""
     text = source.text
     content = re.sub(r"\\.*", "", text.content).replace("\u2212", "-")
     text.require_unicode(1, content)
@@ -39,8 +33,8 @@ def read_lp(source: Source) -> Objective:
         raise text.error(1, "expected Minimize or Maximize, with only comments above it")
     for second in senses[1:]:
         raise error(second, "this is a second objective")
-    if _OTHER_CONSTRAINTS.search(content):
-        raise ValueError(f"{text.name}: {CONSTRAINED}")
+    if section := _OTHER_CONSTRAINTS.search(content):
+        raise error(section, f"dimod cannot read {section[1]}; write them as linear constraints")
     if sign := _LONE_SIGN.search(content):
         raise error(sign, "a sign has no term after it")
     if content.split()[-1].lower() != "end":
@@ -49,26 +43,18 @@ def read_lp(source: Source) -> Objective:
         cqm = dimod.lp.loads(content[: senses[0].start()] + "min" + content[senses[0].end() :])
     except (ValueError, RuntimeError, IndexError) as cause:
         raise ValueError(f"{text.name} is not an LP file that dimod can read: {cause}") from None
-    if cqm.constraints:
-        raise ValueError(f"{text.name}: {CONSTRAINED}")
     sense = Sense.MAXIMUM if senses[0][1].lower() == "max" else Sense.MINIMUM
-    bqm, fixed = _binary_model(text.name, cqm)
-    notes = [f"{fixed:,} variables are fixed by their bounds, and left out"] * bool(fixed)
-    return Objective(bqm, sense, tuple(notes))
+    bounds = {v: (cqm.lower_bound(v), cqm.upper_bound(v)) for v in cqm.variables}
+    real = {v for v in bounds if cqm.vartype(v) is dimod.REAL}
+    fixed = {v: lo for v, (lo, hi) in bounds.items() if lo == hi and (v in real or lo % 1 == 0)}
+    if cqm.constraints or any(v in real or bounds[v] != (0, 1) for v in bounds.keys() - fixed):
+        return Objective(cqm, sense)
+    notes = [f"{len(fixed):,} variables are fixed by their bounds, and left out"] * bool(fixed)
+    return Objective(_binary_model(cqm, fixed), sense, tuple(notes))
 
 
-def _binary_model(name: str, cqm: dimod.CQM) -> tuple[dimod.BQM, int]:
-    """Return the objective, and the number of variables that their bounds took out of it."""
-    fixed = {}
-    for v in cqm.variables:
-        low, high, vartype = cqm.lower_bound(v), cqm.upper_bound(v), cqm.vartype(v)
-        if low == high and (vartype is dimod.REAL or low % 1 == 0):
-            fixed[v] = low
-        elif vartype is dimod.REAL or (low, high) != (0, 1):
-            raise ValueError(
-                f"{name}: the variable {v!r} is {vartype.name.lower()} from {low:g} to {high:g}, "
-                "not binary; dimod.cqm_to_bqm can encode integers"
-            )
+def _binary_model(cqm: dimod.CQM, fixed: dict[str, float]) -> dimod.BQM:
+    """Return the objective, without the `fixed` variables."""
     objective = (cqm.fix_variables(fixed, inplace=False) if fixed else cqm).objective
     bqm = dimod.BQM({v: 0 for v in cqm.variables if v not in fixed}, {}, objective.offset, "BINARY")
     bqm.add_linear_from(objective.iter_linear())
@@ -77,4 +63,4 @@ def _binary_model(name: str, cqm: dimod.CQM) -> tuple[dimod.BQM, int]:
             bqm.add_linear(u, bias)
         else:
             bqm.add_quadratic(u, v, bias)
-    return bqm, len(fixed)
+    return bqm

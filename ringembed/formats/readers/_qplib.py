@@ -9,7 +9,6 @@ import numpy as np
 from ringembed.formats._problem import Objective, Sense, add_up
 from ringembed.formats._source import Source
 from ringembed.formats.readers._counted import check_count, counts
-from ringembed.formats.readers._lp import CONSTRAINED
 from ringembed.formats.text._numbers import is_number, read_biases, read_integer
 from ringembed.formats.text._rows import SPACES, Row, Rows
 from ringembed.formats.text._table import Table
@@ -33,7 +32,7 @@ def read_qplib(source: Source) -> Objective:
     if not _KIND.fullmatch(letters := kind.words[0].upper()):
         raise kind.unexpected("the problem's type, such as QBN")
     if letters[2] not in "NB":
-        raise kind.error(CONSTRAINED)
+        raise kind.error("the problem has constraints, which are read only from LP and CQM files")
     if letters[1] != "B":
         raise kind.error(f"the variables of the type {letters} are not binary")
     row = rows.expect("minimize or maximize")
