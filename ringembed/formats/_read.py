@@ -79,7 +79,7 @@ def read_problem(
 def _why_not_binary(cqm: dimod.CQM) -> str:
     for v in [] if cqm.constraints else cqm.variables:
         kind, low, high = cqm.vartype(v), cqm.lower_bound(v), cqm.upper_bound(v)
-        if low < high and (kind is dimod.REAL or (low, high) != (0, 1)):
+        if low < high and (low, high) != (0, 1):
             return f"the variable {v!r} is {kind.name.lower()} from {low:g} to {high:g}"
     return "the problem has constraints" if cqm.constraints else "this is a CQM"
 
@@ -139,6 +139,8 @@ def _check(name: str, terms: Model | dimod.BQM | dimod.CQM, vartype: dimod.Varty
     if isinstance(terms, dimod.CQM):
         if vartype is not None:
             raise ValueError(f"{name} gives each variable its own type, and takes no vartype")
+        for v in (v for v in terms.variables if terms.vartype(v) is dimod.REAL):
+            raise ValueError(f"{name}: the variable {v!r} is real, not binary, spin or integer")
         return
     if vartype is not None and vartype is not terms.vartype:
         raise ValueError(f"{name} holds a {terms.vartype.name} model, not a {vartype.name} one")
