@@ -2,7 +2,6 @@
 
 import contextlib
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import dimod
@@ -14,7 +13,7 @@ from ringembed.pipeline._placing import Placement
 from ringembed.pipeline._planning import Plan, plan
 from ringembed.pipeline._running import run
 from ringembed.strengths._spec import Piloted, Spec, Stored, parse
-from ringembed.submission._controls import LISTED
+from ringembed.submission._controls import LISTED, is_unset
 from ringembed.submission._physical import unchanged
 from ringembed.submission._problem import Problem
 from ringembed.submission._submit import submit
@@ -26,6 +25,11 @@ class AutoEmbeddingComposite(EmbeddingComposite):
     A drop-in for ``dwave.system.AutoEmbeddingComposite``, with the arguments of
     :class:`EmbeddingComposite`. Given a `target`, a problem goes straight to the child only if it
     is a subgraph of that target.
+
+    Args:
+        child_sampler: Samples each model, as it is or embedded. By default a
+            :class:`HeatBathSampler`.
+        **kwargs: As for :class:`EmbeddingComposite`.
 
     Examples:
         >>> from ringembed import AutoEmbeddingComposite
@@ -39,7 +43,30 @@ class AutoEmbeddingComposite(EmbeddingComposite):
         self._child_decides = kwargs.get("target") is None
 
     def sample(self, bqm: dimod.BQM, **parameters: Any) -> dimod.SampleSet:  # type: ignore[override]
-        """Sample a binary quadratic model, with the arguments of ``EmbeddingComposite.sample``."""
+        """Sample a binary quadratic model on the child, and embed it only if it does not fit.
+
+        Args:
+            bqm: The model.
+            **parameters: The keyword arguments of :meth:`EmbeddingComposite.sample`, including
+                those for the child. If the model fits, those about chains have no effect.
+
+        Returns:
+            The child's own sample set if the model fits, which then has no vector
+            ``chain_break_fraction``. Otherwise the unembedded samples.
+
+        Raises:
+            ValueError: As for :meth:`EmbeddingComposite.sample`.
+
+        Examples:
+            A triangle is no subgraph of Chimera, so it is embedded.
+
+            >>> import dimod
+            >>> from ringembed import AutoEmbeddingComposite
+            >>> triangle = dimod.BQM({}, {(0, 1): 1, (1, 2): 1, (2, 0): 1}, 0, "SPIN")
+            >>> sampleset = AutoEmbeddingComposite(target="chimera:1").sample(triangle, seed=1)
+            >>> "chain_break_fraction" in sampleset.data_vectors
+            True
+        """
         options = self._options(**{k: v for k, v in parameters.items() if k != "chain_strength"})
         problem = check(bqm, options)
         spec = parse(parameters.get("chain_strength"), problem.model)
@@ -76,30 +103,36 @@ class AutoEmbeddingComposite(EmbeddingComposite):
         self, problem: Problem, parameters: dict[str, Any], options: Options
     ) -> dimod.SampleSet:
         """Return the child's own answer. It gets every parameter that it knows, even ours."""
-        child = options.call.child
-        known = {name: value for name, value in parameters.items() if child.takes(name)}
-        listed = {
-            name: options.controls[name]
-            for name in LISTED
-            if name in known.keys() & options.controls
+        child, controls = options.call.child, problem.controls
+        known = {
+            name: value
+            for name, value in parameters.items()
+            if child.takes(name) and not is_unset(name, value, child)
         }
+        own = {name: controls[name] for name in LISTED if name in known.keys() & controls}
+        if "initial_states" in controls.keys() - known.keys() and child.takes("initial_states"):
+            known["initial_states"] = controls["initial_states"]  # Made from an initial_state.
+            parameters = {k: v for k, v in parameters.items() if k != "initial_state"}
         call = replace(options.call, parameters=known | child.seeded(options.seed))
-        (programming,) = submit([unchanged(replace(problem, controls=listed))], call)
+        (programming,) = submit([unchanged(replace(problem, controls=own), call.scaling)], call)
         if isinstance(response := programming.outcome, Exception):
             raise response
         self.remove_unknown_kwargs(**parameters)
-        if not options.return_physical or "return_physical" in known:
+        physical = options.return_physical and "return_physical" not in known
+        if not physical and programming.model.vartype is problem.model.vartype:
             return response
-        return dimod.SampleSet.from_future(response, partial(_with_physical, problem.bqm.copy()))
+
+        def read(response: dimod.SampleSet) -> dimod.SampleSet:
+            sampleset = response.change_vartype(problem.model.vartype, inplace=False)
+            if physical:
+                sent = programming.model.to_bqm()
+                sampleset.info.update(physical_bqm=sent, physical_sampleset=response)
+            return sampleset
+
+        return dimod.SampleSet.from_future(response, read)
 
     def _is_subgraph(self, bqm: dimod.BQM) -> bool:
         if self.target_structure is None:
             return False
         adjacency = self.target_structure.adjacency
         return all(v in adjacency and adjacency[v].issuperset(bqm.adj[v]) for v in bqm.variables)
-
-
-def _with_physical(bqm: dimod.BQM, response: dimod.SampleSet) -> dimod.SampleSet:
-    sampleset = response.copy()
-    sampleset.info.update(physical_bqm=bqm, physical_sampleset=response)
-    return sampleset

@@ -21,12 +21,14 @@ class AsInOcean:
         return getattr(EmbeddingComposite, self.name)
 
 
-def options_of(composite: Any, arguments: Mapping[str, Any], scale_aware: bool) -> Options:
+def options_of(
+    composite: Any, child: Child, arguments: Mapping[str, Any], scale_aware: bool
+) -> Options:
     """Check the `arguments` of a call, with those that are None taken from these attributes."""
     if arguments.get("return_embedding") is None:
         arguments = {**arguments, "return_embedding": _read(composite, "return_embedding_default")}
     default_warnings = _read(composite, "warnings_default")
-    return Options.of(Child.of(composite.child), arguments, scale_aware, default_warnings)
+    return Options.of(child, arguments, scale_aware, default_warnings)
 
 
 def _read(composite: Any, name: str) -> Any:

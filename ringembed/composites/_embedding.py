@@ -1,6 +1,7 @@
 """The composite that embeds each problem afresh."""
 
 import inspect
+import operator
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -12,10 +13,10 @@ from ringembed.composites import _defaults
 from ringembed.embedding._calibration import Calibration
 from ringembed.machines._child import Child
 from ringembed.pipeline._checking import Options, check
-from ringembed.pipeline._chip import Chip
+from ringembed.pipeline._chip import Chip, current_structure
 from ringembed.pipeline._multiple import sample_multiple
 from ringembed.pipeline._placers import Placer
-from ringembed.pipeline._placing import place, placer_for, read_target
+from ringembed.pipeline._placing import on_working_qubits, place, placer_for, read_target
 from ringembed.pipeline._planning import Plan, plan
 from ringembed.pipeline._running import run
 from ringembed.search._find import find_embedding
@@ -27,7 +28,8 @@ from ringembed.targets._names import Growing, Rings
 class EmbeddingComposite(dimod.ComposedSampler):
     """Embed each problem on a target, with a strength for each chain, and sample it.
 
-    A drop-in for ``dwave.system.EmbeddingComposite``.
+    A drop-in for ``dwave.system.EmbeddingComposite``. If the child changes its solver, as
+    ``DWaveSampler.trigger_failover`` does, the next call uses the new working graph and limits.
 
     Args:
         child_sampler: Samples the physical model. By default a :class:`HeatBathSampler`.
@@ -62,7 +64,13 @@ class EmbeddingComposite(dimod.ComposedSampler):
     warnings_default: Any = _defaults.AsInOcean()
     """What ``warnings=None`` means. Unless set, what it means to Ocean's composite."""
 
+    _usual_copies: int | str = 1
+
+    # These defaults also serve pickles from releases that did not have the attributes.
     _chip: Chip | None = None
+    _chip_changed = False
+    _solver: tuple[Any, ...] | None = None
+    _structure_search: Callable[[dimod.Sampler], Any] | None = None
 
     def __init__(
         self,
@@ -81,12 +89,16 @@ class EmbeddingComposite(dimod.ComposedSampler):
         self.find_embedding = find_embedding
         self.embedding_parameters = embedding_parameters or {}
         self.scale_aware = bool(scale_aware)
-        self.parameters = {**child.parameters, **{name: [] for name in PARAMETERS}}
-        self.properties = {"child_properties": dict(child.properties)}
+        self.properties = {}
+        self._describe_child()
         self._target, self.target_structure = read_target(target, child, child_structure_search)
+        self._structure_search, self._solver = child_structure_search, _solver_of(Child.of(child))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_chip"}
+        state = {name: value for name, value in vars(self).items() if name != "_chip"}
+        if self._structure_search is not dimod.child_structure_dfs:
+            state.pop("_structure_search", None)  # A user's function may not pickle.
+        return state
 
     def sample(
         self,
@@ -143,7 +155,15 @@ class EmbeddingComposite(dimod.ComposedSampler):
         Raises:
             ValueError: No embedding was found; a bias, strength or state is invalid; or the child's
                 properties rule the call out. Nothing has then been submitted.
-            Exception: The child's own. If pilots have run, their result is its ``calibration``.
+            Exception: The child's own. If pilots have answered, this or any other error, even
+                ``KeyboardInterrupt``, has their best result so far as its ``calibration``.
+
+        Examples:
+            >>> from ringembed import EmbeddingComposite, problems
+            >>> bqm, sampler = problems.binomial(8, seed=1), EmbeddingComposite(target="chimera:4")
+            >>> sampleset = sampler.sample(bqm, "bond_torque", copies=2, num_reads=10, seed=1)
+            >>> len(sampleset), sorted(set(sampleset.record["copy"].tolist()))
+            (20, [0, 1])
         """
         options = self._options(
             chain_break_method=chain_break_method,
@@ -163,11 +183,51 @@ class EmbeddingComposite(dimod.ComposedSampler):
         return run(self._plan(problem, parse(chain_strength, problem.model), options), options)
 
     def calibrate(
-        self, bqm: dimod.BQM, chain_strength: Any = "calibrate", *args: Any, **parameters: Any
+        self,
+        bqm: dimod.BQM,
+        chain_strength: Any = "calibrate",
+        chain_break_method: Any = None,
+        chain_break_fraction: bool = True,
+        embedding_parameters: Mapping[str, Any] | None = None,
+        return_embedding: bool | None = None,
+        warnings: Any = None,
+        *,
+        seed: int | None = None,
+        copies: int | str | None = None,
+        tune_budget: float | None = None,
+        tune_on_child: bool = False,
+        progress: bool = False,
+        **parameters: Any,
     ) -> Calibration:
-        """Return the calibration for a call of :meth:`sample` with these arguments, and no run.
+        """Choose the embedding and the strengths for a call of :meth:`sample`, but do not run it.
 
-        With another `chain_strength`, such as ``"tune"``, it holds what that gives.
+        Give the arguments of the run to come, as the pilots imitate it and are priced against it.
+
+        Args:
+            bqm: The logical model.
+            chain_strength: As for :meth:`sample`. With another value than ``"calibrate"``, such as
+                ``"tune"`` or a rule's name, the result holds the strengths which that gives.
+            chain_break_method: The method under which the pilots are judged.
+            chain_break_fraction: Has no effect. It is here so that one set of arguments serves both
+                methods.
+            embedding_parameters: Override the constructor's, key by key.
+            return_embedding: Has no effect either.
+            warnings: Passed on to a child that takes it.
+            seed: Fixes the embedding and the pilots.
+            copies: How many copies to calibrate, or ``"max"`` for all that fit. By default one, but
+                for a :class:`ParallelEmbeddingComposite` all of its embeddings.
+            tune_budget: The most that pilots may cost, in runs. See :meth:`sample`.
+            tune_on_child: Run the pilots on the child, not on the local annealer.
+            progress: Show progress bars on standard error.
+            **parameters: The run's parameters for the child, such as ``num_reads``.
+
+        Returns:
+            A calibration, which can be saved, and passed to :meth:`sample` as ``chain_strength``.
+
+        Raises:
+            ValueError: As for :meth:`sample`.
+            Exception: The child's own, if it would only recur or if no pilot answered. If some
+                did, this or any other error has their best result so far as its ``calibration``.
 
         Examples:
             >>> from ringembed import EmbeddingComposite, problems
@@ -176,12 +236,26 @@ class EmbeddingComposite(dimod.ComposedSampler):
             >>> len(sampler.sample(bqm, calibration, copies=2, num_reads=10))
             20
         """
-        if len(args) > len(_POSITIONAL) or parameters.keys() & _POSITIONAL[: len(args)]:
-            raise TypeError(f"after chain_strength, calibrate takes {_POSITIONAL}, each once")
-        options = self._options(**dict(zip(_POSITIONAL, args, strict=False)), **parameters)
+        options = self._options(
+            chain_break_method=chain_break_method,
+            chain_break_fraction=chain_break_fraction,
+            embedding_parameters=embedding_parameters,
+            return_embedding=return_embedding,
+            warnings=warnings,
+            seed=seed,
+            copies=self._usual_copies if copies is None else copies,
+            tune_budget=tune_budget,
+            tune_on_child=tune_on_child,
+            progress=progress,
+            **parameters,
+        )
         problem = check(bqm, options)
         spec = parse("calibrate" if chain_strength is None else chain_strength, problem.model)
-        return self._plan(problem, spec, options).choice.as_calibration(options)
+        choice = self._plan(problem, spec, options).choice
+        if choice.failure is not None:
+            choice.failure.add_note("No pilot answered, so there is no calibration.")
+            raise choice.failure
+        return choice.as_calibration(options)
 
     def sample_multiple(
         self,
@@ -205,6 +279,12 @@ class EmbeddingComposite(dimod.ComposedSampler):
             their ``problem_ids`` and the sum of their access times. If only some fail, there is a
             warning, and their problems' sample sets raise the child's error when they are read.
 
+        Raises:
+            ValueError: As for :meth:`sample`, or a list has the wrong length.
+            Exception: The child's own, if every call failed. Whatever ends the call, even
+                ``KeyboardInterrupt``, the error has what was submitted as ``samplesets`` and what
+                pilots found as ``calibrations``. Each is a list by problem, with None for a gap.
+
         Examples:
             >>> from ringembed import EmbeddingComposite, problems
             >>> bqms = [problems.binomial(size, seed=1) for size in (4, 9)]
@@ -221,11 +301,30 @@ class EmbeddingComposite(dimod.ComposedSampler):
         """Check a call's arguments, with the composite's defaults filled in."""
         given = arguments.get("embedding_parameters") or {}
         arguments["embedding_parameters"] = {**self.embedding_parameters, **given}
-        return _defaults.options_of(self, arguments, self.scale_aware)
+        child = Child.of(self.child)
+        self._follow(child)
+        return _defaults.options_of(self, child, arguments, self.scale_aware)
+
+    def _follow(self, child: Child) -> None:
+        """Take up the working graph, parameters and properties of a child's new solver."""
+        before, now = self._solver, _solver_of(child)
+        self._solver = now
+        if before is None or now is None or all(map(operator.is_, before, now)):
+            return
+        self._describe_child()
+        search, same_graph = self._structure_search, before[:2] == now[:2]
+        if not same_graph and self._target is None and search is not None:
+            self.target_structure = current_structure(search(self.child))
+            self._chip_changed = True
+
+    def _describe_child(self) -> None:
+        self.parameters = {**self.child.parameters, **{name: [] for name in PARAMETERS}}
+        self.properties["child_properties"] = dict(self.child.properties)
 
     def _plan(self, problem: Problem, spec: Spec, options: Options) -> Plan:
-        placement = place(problem, spec, self._placer(options), options)
-        return plan(problem, spec, placement, options)
+        placer = self._placer(options)
+        spec = on_working_qubits(spec, placer, options.copies)
+        return plan(problem, spec, place(problem, spec, placer, options), options)
 
     def _placer(self, options: Options, keep_zeros: bool = False) -> Placer:
         target = self._target_of(options.call.child)
@@ -240,6 +339,11 @@ class EmbeddingComposite(dimod.ComposedSampler):
         return self._chip
 
 
+def _solver_of(child: Child) -> tuple[Any, ...] | None:
+    """Return the qubits, couplers and properties of the machine. A failover renews all three."""
+    machine = child.machine
+    return None if machine is None else (machine.nodelist, machine.edgelist, machine.properties)
+
+
 _ARGUMENTS = list(inspect.signature(EmbeddingComposite.sample).parameters.values())[2:-1]
-_POSITIONAL = [each.name for each in _ARGUMENTS[1:] if each.kind is each.POSITIONAL_OR_KEYWORD]
 PARAMETERS = [each.name for each in _ARGUMENTS]

@@ -31,6 +31,9 @@ class LazyFixedEmbeddingComposite(EmbeddingComposite, dimod.Structured):
     :class:`EmbeddingComposite`. Couplings that the first problem stores as zero get couplers too,
     since a later one may need them.
 
+    If the child's working graph changes and the embedding no longer fits, :meth:`sample` raises a
+    ``BinaryQuadraticModelStructureError`` that names a qubit or coupler which has gone.
+
     Examples:
         >>> from ringembed import LazyFixedEmbeddingComposite
         >>> sampler = LazyFixedEmbeddingComposite(target="pegasus:2")
@@ -46,17 +49,17 @@ class LazyFixedEmbeddingComposite(EmbeddingComposite, dimod.Structured):
 
     @property
     def nodelist(self) -> list[Hashable] | None:
-        """The variables that have a chain."""
+        """The variables that have a chain, or None until there is an embedding."""
         return None if self.embedding is None else self._own_structure.nodelist
 
     @property
     def edgelist(self) -> list[Edge] | None:
-        """The pairs of variables whose chains touch."""
+        """The pairs of variables whose chains touch, or None until there is an embedding."""
         return None if self.embedding is None else self._own_structure.edgelist
 
     @property
     def adjacency(self) -> dict[Hashable, set[Hashable]] | None:
-        """For each variable, those whose chains touch its own."""
+        """For each variable, those whose chains touch its own; None until there is an embedding."""
         return None if self.embedding is None else self._own_structure.adjacency
 
     @cached_property
@@ -71,7 +74,12 @@ class LazyFixedEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         return Structure(_sorted_if_possible(nodes), ordered, adjacency)
 
     def sample_multiple(self, *args: Any, **parameters: Any) -> NoReturn:
-        """Refuse, as one embedding holds one problem."""
+        """Refuse, as one embedding holds only one problem at a time.
+
+        Raises:
+            ValueError: Always. Use :class:`ParallelEmbeddingComposite`, which keeps many
+                embeddings, or :class:`EmbeddingComposite`.
+        """
         raise self._one_embedding("sample_multiple")
 
     def _options(self, **arguments: Any) -> Options:
@@ -90,7 +98,8 @@ class LazyFixedEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         searching = super()._placer(options, keep_zeros)
         if self.embedding is None:
             return searching
-        return OnEmbeddings([self.embedding], searching, self._info.get("target"))
+        grown_to = self._info.get("target")
+        return OnEmbeddings([self.embedding], searching, grown_to, self._chip_changed)
 
     def _plan(self, problem: Problem, spec: Spec, options: Options) -> Plan:
         plan = super()._plan(problem, spec, options)
@@ -124,6 +133,11 @@ class FixedEmbeddingComposite(LazyFixedEmbeddingComposite):
             a family without a size), this must be one that ``return_embedding`` gave.
         source_adjacency: Deprecated, as in Ocean. A graph for which to find the embedding.
         **kwargs: As for :class:`EmbeddingComposite`.
+
+    Raises:
+        TypeError: Neither `embedding` nor `source_adjacency` is given.
+        dwave.embedding.exceptions.EmbeddingError: A chain is empty, is not connected, shares a
+            qubit with another, or holds a qubit that the target lacks.
 
     Examples:
         >>> from ringembed import FixedEmbeddingComposite

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import dimod
@@ -34,7 +35,9 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
     """Sample every problem on many disjoint embeddings at once.
 
     A drop-in for ``dwave.system.ParallelEmbeddingComposite``. Its methods also take the other
-    arguments of :class:`EmbeddingComposite`'s.
+    arguments of :class:`EmbeddingComposite`'s. If the child's working graph changes and an
+    embedding no longer fits, sampling raises a ``BinaryQuadraticModelStructureError`` that names
+    it. Remove it from :attr:`embeddings` to go on with the others.
 
     Args:
         child_sampler: A structured sampler, or a composite over one.
@@ -73,6 +76,9 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
     embeddings: Sequence[_Embedding] = ()
     """The embedding of each copy."""
 
+    _usual_copies = "max"
+    _stated_ranges: Mapping[str, Any] = {}
+
     def __init__(
         self,
         child_sampler: dimod.Sampler,
@@ -85,8 +91,9 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         child_structure_search: Callable[[dimod.Sampler], Any] = dimod.child_structure_dfs,
         child_property_search: Callable[..., Any] = _child_property,
     ) -> None:
-        structure = child_structure_search(child_sampler)
-        super().__init__(child_sampler, child_structure_search=lambda _: structure)
+        super().__init__(child_sampler, child_structure_search=child_structure_search)
+        if self.target_structure is None:
+            child_structure_search(child_sampler)  # Raises its own error, as in Ocean.
         self.h_range = child_property_search(child_sampler, property_name="h_range")
         self.j_range = child_property_search(child_sampler, property_name="j_range")
 
@@ -112,18 +119,45 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
     def sample(  # type: ignore[override]
         self, bqm: dimod.BQM, chain_strength: Any = None, **kwargs: Any
     ) -> dimod.SampleSet:
-        """Sample a binary quadratic model on every embedding.
+        """Sample a binary quadratic model on every embedding, in one call of the child.
 
-        The rows come embedding by embedding, and are numbered in the vector ``copy``.
+        Args:
+            bqm: The model. Its graph must lie within :attr:`nodelist` and :attr:`edgelist`.
+            chain_strength: As for :meth:`EmbeddingComposite.sample`.
+            **kwargs: The other arguments of that method, including those for the child. As in
+                Ocean's class, ``chain_break_fraction`` is off by default, and on a QPU
+                ``initial_states`` may list a state for each embedding. A number as ``copies`` uses
+                only the first so many embeddings.
+
+        Returns:
+            A row for each read of each embedding. The rows come embedding by embedding, and are
+            numbered in the vector ``copy``.
+
+        Raises:
+            dimod.exceptions.BinaryQuadraticModelStructureError: The model does not lie within the
+                composite's graph, or an embedding no longer fits the child.
+            ValueError: As for :meth:`EmbeddingComposite.sample`.
+
+        Examples:
+            >>> import dimod
+            >>> from ringembed import HeatBathSampler, ParallelEmbeddingComposite
+            >>> child = dimod.StructureComposite(HeatBathSampler(), range(4), [(0, 1), (2, 3)])
+            >>> embeddings = [{"a": [0], "b": [1]}, {"a": [2], "b": [3]}]
+            >>> sampler = ParallelEmbeddingComposite(child, embeddings=embeddings)
+            >>> bqm = dimod.BQM({}, {("a", "b"): 1}, 0, "SPIN")
+            >>> sampler.sample(bqm, num_reads=2).record["copy"].tolist()
+            [0, 0, 1, 1]
         """
+        if isinstance(state := kwargs.get("initial_state"), Mapping) and not state:
+            del kwargs["initial_state"]  # As in Ocean.
+        if "initial_states" in kwargs and "initial_states" not in self.child.parameters:
+            states = kwargs.pop("initial_states")
+            if states is not None and any(map(len, states)):
+                return self._sample_from_each(states, bqm, chain_strength, kwargs)
         on_structure = dimod.bqm_structured(EmbeddingComposite.sample)
         return on_structure(
             self, bqm, chain_strength=chain_strength, **_as_in_ocean("max") | kwargs
         )
-
-    def calibrate(self, bqm: dimod.BQM, *args: Any, **kwargs: Any) -> Any:
-        """Return a calibration of every embedding, as :meth:`EmbeddingComposite.calibrate` does."""
-        return super().calibrate(bqm, *args, **{"copies": "max"} | kwargs)
 
     def sample_multiple(
         self,
@@ -134,11 +168,43 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
     ) -> tuple[list[dimod.SampleSet], dict[str, Any]]:
         """Sample each problem on the embedding of the same number.
 
-        More problems than embeddings take further calls of the child. The arguments and the result
-        are those of :meth:`EmbeddingComposite.sample_multiple`.
+        With more problems than embeddings, the embeddings are used again in further calls.
+
+        Args:
+            bqms: The problems.
+            chain_strengths: A list with a ``chain_strength`` for each, or one for all.
+            initial_states: A list with an ``initial_state`` for each.
+            **kwargs: The other arguments of :meth:`sample`, but for ``copies``.
+
+        Returns:
+            A sample set for each problem, and the child's ``info``. See
+            :meth:`EmbeddingComposite.sample_multiple`, also for what happens if a call fails.
+
+        Examples:
+            >>> import dimod
+            >>> from ringembed import HeatBathSampler, ParallelEmbeddingComposite
+            >>> child = dimod.StructureComposite(HeatBathSampler(), [0, 1], [])
+            >>> sampler = ParallelEmbeddingComposite(child, embeddings=[{"a": [0]}, {"a": [1]}])
+            >>> bqms = [dimod.BQM({"a": field}, {}, 0, "SPIN") for field in (1, -1)]
+            >>> samplesets, info = sampler.sample_multiple(bqms, num_reads=10, seed=1)
+            >>> [int(sampleset.first.sample["a"]) for sampleset in samplesets]
+            [-1, 1]
         """
         arguments = _as_in_ocean(1) | kwargs
         return super().sample_multiple(bqms, chain_strengths, initial_states, **arguments)
+
+    def _sample_from_each(
+        self, states: Any, bqm: dimod.BQM, chain_strength: Any, kwargs: Mapping[str, Any]
+    ) -> dimod.SampleSet:
+        """Sample `bqm` from another initial state on each embedding."""
+        count = self.num_embeddings
+        each, info = self.sample_multiple([bqm] * count, [chain_strength] * count, states, **kwargs)
+        sampleset = dimod.concatenate(
+            dimod.append_data_vectors(rows, copy=np.full(len(rows), k))
+            for k, rows in enumerate(each)
+        )
+        sampleset.info.update(info)
+        return sampleset
 
     def _options(self, **arguments: Any) -> Options:
         """As in Ocean, keep within the attributes' ranges; but bonds may use an extended one."""
@@ -158,12 +224,21 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         )
         return replace(options, call=replace(options.call, scaling=replace(scaling, limits=limits)))
 
+    def _describe_child(self) -> None:
+        """Take up a new solver's ranges too, but not in place of any that the user has chosen."""
+        super()._describe_child()
+        before, stated = self._stated_ranges, Child.of(self.child).properties
+        self._stated_ranges = {name: stated.get(name) for name in ("h_range", "j_range")}
+        for name, old in before.items():
+            if np.array_equal(getattr(self, name), old):
+                setattr(self, name, self._stated_ranges[name])
+
     def _placer(self, options: Options, keep_zeros: bool = False) -> Placer:
         if list(map(id, self.embeddings)) != list(map(id, self._given)):  # The user changed them.
             chip = self._target_of(options.call.child)
             assert isinstance(chip, Chip)
             self._check_embeddings(None, chip)
-        return OnEmbeddings(self._checked, super()._placer(options))
+        return OnEmbeddings(self._checked, super()._placer(options), None, self._chip_changed)
 
     def _check_embeddings(self, source: nx.Graph | None, chip: Chip) -> None:
         _check(given := list(self.embeddings), source, chip)
@@ -206,8 +281,8 @@ def _translated(keywords: Mapping[str, Any]) -> dict[str, Any]:
     ours: dict[str, Any] = {"max_num_emb": 1} | {
         _OUR_NAMES[name]: value for name, value in keywords.items()
     }
-    if ours["max_num_emb"] == math.inf:
-        ours["max_num_emb"] = None
+    if isinstance(most := ours["max_num_emb"], Real):  # Ocean rounds it.
+        ours["max_num_emb"] = None if most == math.inf else round(most)
     if isinstance(seed := ours.get("random_seed"), np.random.Generator | np.random.RandomState):
         ours["random_seed"] = int.from_bytes(seed.bytes(4))
     return ours

@@ -134,6 +134,13 @@ def calibration_of(
     return Calibration(document | {"full": True} if full else document)
 
 
+def with_copies(calibration: Calibration, copies: Sequence[Document]) -> Calibration:
+    """Return `calibration` with only some of its `copies`, which then no longer fill the target."""
+    whole = "format", "format_version", "target", "other_copies", "full"
+    bare = ({name: copy[name] for name in copy if name not in whole} for copy in copies)
+    return Calibration(document_of(CALIBRATION, calibration["target"], bare))
+
+
 def check_problem(calibration: Calibration, model: Model) -> None:
     """Refuse a `model` other than the one that unbroken chains of `calibration` stand for."""
     for copy in copies_in(calibration):

@@ -24,6 +24,7 @@ class ChildScaling:
             the user's asking. We then scale down a model that is too large.
         composite: The arguments for a ``ScaleComposite`` on the way, or None if there is none.
         scale_aware: The child is told which couplings are bonds, as ``ignored_interactions``.
+        fast_anneal: The call is for a fast anneal, in which every field must be exactly zero.
     """
 
     limits: Limits
@@ -31,6 +32,7 @@ class ChildScaling:
     must_shrink: bool
     composite: Mapping[str, Any] | None
     scale_aware: bool
+    fast_anneal: bool = False
 
     @classmethod
     def of(cls, child: Child, parameters: Mapping[str, Any], scale_aware: bool) -> Self:
@@ -46,7 +48,8 @@ class ChildScaling:
         if low < high:  # A fast anneal allows no field at all, which no scaling can bring about.
             limits = replace(limits, h_range=(low, high))
         scale_aware = scale_aware and child.takes("ignored_interactions")
-        return cls(limits, auto_scale, must_shrink, composite, scale_aware)
+        fast_anneal = bool(given.get("fast_anneal"))
+        return cls(limits, auto_scale, must_shrink, composite, scale_aware, fast_anneal)
 
     @property
     def spares_bonds(self) -> bool:
@@ -67,9 +70,11 @@ class ChildScaling:
     def vartype_for(self, model: Model) -> dimod.Vartype:
         """Return the form in which `model` is sent.
 
-        In a QUBO a bond has linear terms too, which a ``ScaleComposite`` would not spare.
+        In a QUBO a bond has linear terms too, which a ``ScaleComposite`` would not spare. They
+        cancel the Ising fields only up to round-off, which is not enough for a fast anneal.
         """
-        return dimod.SPIN if self.limits.integer_biases or self.spares_bonds else model.vartype
+        needs_ising = self.limits.integer_biases or self.spares_bonds or self.fast_anneal
+        return dimod.SPIN if needs_ising else model.vartype
 
     def gain(self, strengths: Strengths) -> float:
         """Return the factor by which a ``ScaleComposite`` multiplies the problem's own biases."""

@@ -101,15 +101,16 @@ class Limits:
         return any(getattr(self, name) != UNBOUNDED for name in ("h_range", *COUPLING_RANGES))
 
     def access_time(self, num_qubits: int, parameters: Mapping[str, Any]) -> float | None:
-        """Return Ocean's estimate of a call's microseconds, or None if there is no timing data."""
-        if not self.problem_timing_data:
+        """Return Ocean's estimate of a call's microseconds, or None if it cannot make one."""
+        if not is_known_timing(self.problem_timing_data):
             return None
 
         from dwave.cloud.solver import StructuredSolver  # Slow to load.
 
         # The estimate asks a solver for nothing but this property.
         solver = SimpleNamespace(properties={"problem_timing_data": self.problem_timing_data})
-        given = {
+        # A QPU reinitializes a reverse anneal by default, but the estimate assumes the opposite.
+        given = {"reinitialize_state": True} | {
             name: value.tolist() if isinstance(value, np.ndarray) else value
             for name, value in parameters.items()
             if value is not None
@@ -123,6 +124,13 @@ class Limits:
 
 
 NAMES = tuple(each.name for each in fields(Limits))
+
+
+def is_known_timing(data: Mapping[str, Any]) -> bool:
+    """Return whether there is ``problem_timing_data``, and of no model that Ocean lacks."""
+    version, readout = data.get("version", "1.0."), data.get("readout_time_model")
+    known_readout = readout in (None, "pwl_log_log", "pwl_linear")
+    return bool(data) and str(version).startswith("1.0.") and known_readout
 
 
 def _range(name: str, value: Any) -> Range:

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from ringembed.machines._controls import as_points, is_reverse, schedule_faults
-from ringembed.machines._limits import Limits
+from ringembed.machines._limits import Limits, is_known_timing
 
 CALL_LIMITS = (
     "num_reads_range",
@@ -38,6 +38,9 @@ CALL_LIMITS = (
 
 _MAX_LABEL_LENGTH = 1024
 """The characters in a problem's label, as D-Wave documents it."""
+
+_TIME_DIGITS = 2
+"""A solver rounds the times of a standard anneal to 0.01 microseconds."""
 
 _SLOPE_DIGITS = 10
 """A slope is rounded to these digits before it is compared with its limit, as Ocean does."""
@@ -76,7 +79,11 @@ def broken_rule(properties: _Values, num_qubits: int, parameters: _Values) -> st
     if not is_qpu_like(properties) and all(properties.get(name) is None for name in CALL_LIMITS):
         return None
     stated, given = _without_none(properties), _without_none(parameters)
-    return next(_faults(stated, num_qubits, given), None)
+    fault = next(_faults(stated, num_qubits, given), None)
+    # A solver rounds times. It is left to judge a call that is valid only before or after that.
+    if fault and not any(_faults(stated, num_qubits, _with_rounded_times(given))):
+        return None
+    return fault
 
 
 def is_qpu_like(properties: _Values) -> bool:
@@ -111,6 +118,19 @@ def narrowed_ranges(properties: _Values, parameters: _Values) -> dict[str, list[
 
 def _without_none(values: _Values) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
+
+
+def _with_rounded_times(given: _Values) -> _Values:
+    """Return the parameters of a standard anneal with its times as a solver rounds them."""
+    if given.get("fast_anneal"):
+        return given
+    rounded = dict(given)
+    if isinstance(time := given.get("annealing_time"), Real):
+        rounded["annealing_time"] = round(float(time), _TIME_DIGITS)
+    for name in "anneal_schedule", "h_gain_schedule":
+        if (points := as_points(given.get(name))) is not None:
+            rounded[name] = [[round(time, _TIME_DIGITS), value] for time, value in points.tolist()]
+    return rounded
 
 
 def _faults(stated: _Values, num_qubits: int, given: _Values) -> Iterator[str]:
@@ -249,10 +269,9 @@ def _duration_faults(stated: _Values, num_qubits: int, given: _Values) -> Iterat
     """
     if not isinstance(reads := given.get("num_reads", 1), Integral):
         return
-    known, counted = stated.get("problem_timing_data", {}), ["decorrelation"]
-    if known.get("readout_time_model") in ("pwl_log_log", "pwl_linear"):
-        counted.append("readout_time_model")
-    timing = _NO_OVERHEADS | {k: v for k, v in known.items() if k.startswith(tuple(counted))}
+    data = stated.get("problem_timing_data", {})
+    counted = ("decorrelation", "readout_time_model") if is_known_timing(data) else ()
+    timing = _NO_OVERHEADS | {k: v for k, v in data.items() if k.startswith(counted)}
     timing["default_annealing_time"] = anneal = _anneal_time(stated, given)
     timing["default_readout_thermalization"] = _time("readout_thermalization", stated, given)
     timing["default_programming_thermalization"] = 0

@@ -13,11 +13,8 @@ from ringembed.machines._child import Child
 from ringembed.machines._child_scaling import ChildScaling
 from ringembed.pipeline import _warnings
 from ringembed.submission._call import Call
-from ringembed.submission._controls import is_by_variable
+from ringembed.submission._controls import as_child_takes, is_by_variable, is_unset
 from ringembed.submission._problem import Problem
-
-_ROUND_OFF = 1e-9
-"""What a change of vartype may leave of a zero field, as a share of the largest coupling."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +94,7 @@ class Options:
             "tune_on_child": rest.pop("tune_on_child", False),
             "progress": rest.pop("progress", False),
         }
+        rest = {name: value for name, value in rest.items() if not is_unset(name, value, child)}
         controls = {name: value for name, value in rest.items() if is_by_variable(name, value)}
         parameters = {name: value for name, value in rest.items() if name not in controls}
         asked = {name: True for name in ("progress", "return_embedding") if own[name]}
@@ -110,17 +108,13 @@ def check(bqm: dimod.BQM, options: Options, **controls: Any) -> Problem:
     """Return the problem, with `controls` of its own in place of the call's."""
     model, method, call = Model.from_bqm(bqm), options.chain_break_method, options.call
     unembedding = Unembedding(method, () if method is None else list(bqm.variables), options.seed)
-    controls = {**options.controls, **controls}
-    call.check(len(model), call.outline(controls))
-    if call.parameters.get("fast_anneal") and call.child.transparent:
-        _check_no_fields(model.to_spin())
-    return Problem(bqm, model, controls, unembedding)
-
-
-def _check_no_fields(ising: Model) -> None:
-    largest = abs(ising.quadratic).max(initial=0)
-    for i in (abs(ising.linear) > _ROUND_OFF * largest).nonzero()[0].tolist():
-        raise ValueError(
-            f"fast_anneal allows no fields, but in Ising form {ising.labels[i]!r} has "
-            f"{ising.linear[i]:.10g}"
-        )
+    given = {**options.controls, **controls}
+    call.check(len(model), call.outline(given))
+    problem = Problem(bqm, model, as_child_takes(given, model.labels, call), unembedding)
+    if call.scaling.fast_anneal and call.child.transparent:
+        for i in problem.variables_with_fields():
+            raise ValueError(
+                f"fast_anneal allows no fields, but in Ising form {model.labels[i]!r} has "
+                f"{model.to_spin().linear[i]:.10g}"
+            )
+    return problem

@@ -1,15 +1,16 @@
 """A target of a fixed size, with what has been worked out about it."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import Any, TypeVar
 
 import networkx as nx
 
 from ringembed.machines._child import Child
-from ringembed.targets._names import Edge, graph_of
+from ringembed.targets._names import Edge, Structure, graph_of
 
 Found = TypeVar("Found")
+_Chains = Iterable[tuple[Hashable, Iterable[Hashable]]]
 
 _REMEMBERED = 32
 """How many packings a chip keeps. Each takes a megabyte or so."""
@@ -51,6 +52,12 @@ class Chip:
         graph.name = self.name
         return graph
 
+    def lacks(self, chains: _Chains, couplers: Iterable[Edge]) -> str | None:
+        """Name a qubit of the `chains`, or one of the `couplers`, that is not on the chip."""
+        retired = {*self.retired, *((q, p) for p, q in self.retired)}
+        needed = (coupler for coupler in couplers if coupler not in retired)
+        return lacking(self.name, self.structure.adjacency, chains, needed)
+
     def remembered(self, key: Hashable, search: Callable[[], Found]) -> Found:
         """Return what `search` gives, or what it gave for the same `key` before."""
         # The search is kept too, so that no object whose id is in `key` can be freed.
@@ -59,3 +66,31 @@ class Chip:
         if len(self._found) > _REMEMBERED:
             del self._found[next(iter(self._found))]
         return found
+
+
+def lacking(name: str, adjacency: Any, chains: _Chains, couplers: Iterable[Edge]) -> str | None:
+    """Name a qubit of the `chains`, or one of the `couplers`, that the target `name` lacks."""
+    name = repr(name) if name else "the target"
+    for v, chain in chains:
+        for q in (q for q in chain if q not in adjacency):
+            return f"{name} lacks the qubit {q!r}, which is in the chain of {v!r}"
+    for p, q in couplers:
+        if q not in adjacency[p]:
+            return f"{name} lacks the coupler {(p, q)!r}"
+    return None
+
+
+def current_structure(structure: Any) -> Any:
+    """Return a sampler's `structure`, with the adjacency that its two lists imply.
+
+    dimod works out ``adjacency`` once. When a ``DWaveSampler`` changes its solver, it renews only
+    ``nodelist`` and ``edgelist``.
+    """
+    nodes, edges, _ = structure
+    if nodes is None:  # A lazily fixed composite that has no embedding yet.
+        return structure
+    adjacency: dict[Hashable, set[Hashable]] = {q: set() for q in nodes}
+    for p, q in edges:
+        adjacency.setdefault(p, set()).add(q)
+        adjacency.setdefault(q, set()).add(p)
+    return Structure(nodes, edges, adjacency)

@@ -1,5 +1,7 @@
 """The third step: choose the strengths, by a rule or by pilots."""
 
+import contextlib
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from time import perf_counter
@@ -10,11 +12,13 @@ from ringembed.embedding._chains import Chains
 from ringembed.embedding._strengths import Strengths
 from ringembed.pipeline._budget import pilots_for
 from ringembed.pipeline._checking import Options
+from ringembed.pipeline._paid_work import keep_on
 from ringembed.pipeline._placing import Placement
 from ringembed.strengths._calibrate import best_embedding, calibrate
 from ringembed.strengths._rules import strengths_for
 from ringembed.strengths._spec import Piloted, Rule, Spec, Stored
 from ringembed.strengths._tune import SETTINGS, UNIFORM_SETTINGS, tune
+from ringembed.strengths.pilots._on_child import OnChild
 from ringembed.strengths.pilots._pilots import Pilots
 from ringembed.submission._fitting import fit_to_child
 from ringembed.submission._problem import Problem
@@ -29,6 +33,7 @@ class Choice:
         tuned: The ``chain_strength`` that ``"tune"`` chose, if it was asked.
         calibration: The one that was made or given, if any.
         tuning: The account of the pilots, if any were asked for.
+        failure: The last pilot's error, if pilots were sent and none of them answered.
         seconds: What the steps so far took, by their names in ``info``.
     """
 
@@ -37,6 +42,7 @@ class Choice:
     tuned: str | None = None
     calibration: Calibration | None = None
     tuning: Mapping[str, Any] | None = None
+    failure: BaseException | None = None
     seconds: Mapping[str, float] = field(default_factory=dict)
 
     @property
@@ -52,6 +58,11 @@ class Choice:
         sent = [fit_to_child(strengths, scaling) for strengths in self.copies]
         return calibration_of(sent, scaling.bond_scale, options.copies.fill)
 
+    def from_pilots(self, options: Options) -> Calibration | None:
+        """Return the strengths as a calibration, if pilots have chosen them."""
+        is_piloted = self.tuning is not None and self.failure is None
+        return self.as_calibration(options) if is_piloted else None
+
 
 def choose(problem: Problem, spec: Spec, placement: Placement, options: Options) -> Choice:
     """Return the strengths of the copies. Pilots may move them, if `placement` allows it."""
@@ -60,19 +71,39 @@ def choose(problem: Problem, spec: Spec, placement: Placement, options: Options)
         check_placed([(problem, chains) for chains in placement.copies], options.call)
         # The budget must hold wherever the run ends up, and one of fewer qubits costs less.
         pilots = pilots_for(problem, spec, placement.smallest(), options)
-        if spec is Piloted.CALIBRATE:
-            with pilots.progress("calibrating", options.progress):
-                choice = _calibrated(placement, pilots, options)
-        else:
-            with pilots.progress("tuning", options.progress):
-                settings = SETTINGS if spec is Piloted.TUNE else UNIFORM_SETTINGS
-                choice = _tuned(settings, placement, pilots)
+        choice = _piloted(spec, placement, pilots, options)
     else:
         copies = strengths_for(spec, problem, placement.copies, options.call.scaling)
         stored = spec.calibration if isinstance(spec, Stored) else None
         choice = Choice(problem, copies, calibration=stored)
     step = "embedding" if choice.tuning is None else "tuning"
     return replace(choice, seconds={"search": placement.seconds, step: perf_counter() - started})
+
+
+def _piloted(method: Piloted, placement: Placement, pilots: Pilots, options: Options) -> Choice:
+    """Let `pilots` choose. Whatever stops those on the child, the error has their best so far."""
+
+    def search(pilots: Pilots) -> Choice:
+        if method is Piloted.CALIBRATE:
+            return _calibrated(placement, pilots, options)
+        return _tuned(SETTINGS if method is Piloted.TUNE else UNIFORM_SETTINGS, placement, pilots)
+
+    try:
+        name = "calibrating" if method is Piloted.CALIBRATE else "tuning"
+        with pilots.progress(name, options.progress):
+            choice = search(pilots)
+    except BaseException as error:
+        if isinstance(pilots, OnChild):
+            best = None
+            with contextlib.suppress(Exception):  # The same error may end the replay.
+                if pilots.has_answers:
+                    best = search(pilots.replay(error)).as_calibration(options)
+            keep_on(error, calibration=best, physical_samplesets=pilots.samplesets)
+        raise
+    if pilots.count or pilots.failure is None:
+        return choice
+    warnings.warn("no pilot answered, so the strengths are not tuned", stacklevel=2)
+    return replace(choice, failure=pilots.failure)
 
 
 def _tuned(settings: Sequence[Rule], placement: Placement, pilots: Pilots) -> Choice:

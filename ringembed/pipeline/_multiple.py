@@ -1,6 +1,6 @@
 """Different problems side by side, through the same steps as one."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
@@ -10,9 +10,10 @@ import numpy as np
 
 from ringembed.pipeline._budget import usual_budget
 from ringembed.pipeline._checking import Copies, Options, check
-from ringembed.pipeline._choosing import choose
+from ringembed.pipeline._choosing import Choice, choose
+from ringembed.pipeline._paid_work import keep_on, kept_on
 from ringembed.pipeline._placers import Placer
-from ringembed.pipeline._placing import place_copies, with_spares
+from ringembed.pipeline._placing import on_working_qubits, place_copies, with_spares
 from ringembed.pipeline._planning import plan_together
 from ringembed.pipeline._running import run_multiple
 from ringembed.strengths._spec import Piloted, Stored, parse
@@ -36,7 +37,10 @@ def sample_multiple(
         raise ValueError("sample_multiple takes no copies; list a problem as often as it is wanted")
     problems = _problems(list(bqms), initial_states, options)
     given = _each("chain_strengths", chain_strengths, len(problems), chain_strength)
-    specs = [parse(each, problem.model) for each, problem in zip(given, problems, strict=True)]
+    specs = [
+        on_working_qubits(parse(given[k], problem.model), placer.for_problem(k), options.copies)
+        for k, problem in enumerate(problems)
+    ]
 
     started = perf_counter()
     placed = {
@@ -51,19 +55,28 @@ def sample_multiple(
         check_placed([(problems[k], chains) for k, chains in placed.items()], options.call)
     if piloted and options.tune_on_child:  # Each pilot pays for a whole programming.
         options = replace(options, tune_budget=usual_budget(options) / len(piloted))
-    choices = {}
-    # Problems without pilots come first, so that a fault in their strengths costs nothing.
-    for k in sorted(placed, key=piloted.__contains__):
-        placement = with_spares(problems[k], specs[k], [placed[k]], placer, options, seconds)
-        choices[k] = choose(problems[k], specs[k], placement, options)
-    samplesets, info = run_multiple(plan_together([choices[k] for k in placed], options), options)
-    by_number = dict(zip(placed, samplesets, strict=True))
-    return [by_number[k] for k in range(len(problems))], info
+    choices: dict[int, Choice] = {}
+    try:
+        # Problems without pilots come first, so that a fault in their strengths costs nothing.
+        for k in sorted(placed, key=piloted.__contains__):
+            placement = with_spares(problems[k], specs[k], [placed[k]], placer, options, seconds)
+            choices[k] = choose(problems[k], specs[k], placement, options)
+        plans = plan_together([choices[k] for k in placed], options)
+        return run_multiple(dict(zip(placed, plans, strict=True)), options)
+    except BaseException as error:
+        work = kept_on(error)
+        found = {number: choice.from_pilots(options) for number, choice in choices.items()}
+        if "calibration" in work:  # The error ended the pilots of problem k.
+            found[k] = work.pop("calibration")
+        keep_on(error, **work | {"calibrations": list(map(found.get, range(len(problems))))})
+        raise
 
 
 def _problems(bqms: list[dimod.BQM], initial_states: Any, options: Options) -> list[Problem]:
     """Check the problems. A mapping by variable gives each the entries that are its own."""
     states = _each("initial_states", initial_states, len(bqms), None)
+    if all(state is None or (isinstance(state, Sized) and not len(state)) for state in states):
+        states = [None] * len(bqms)  # As in Ocean, empty states are no states.
     if len({state is None for state in states}) > 1:
         raise ValueError("initial_states must have a state for every problem, or for none")
     problems = [

@@ -1,21 +1,22 @@
 """Where a problem's copies lie, for each kind of target."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
 import networkx as nx
 import numpy as np
+from dimod.exceptions import BinaryQuadraticModelStructureError
 
 from ringembed.core import _checks
 from ringembed.core._model import Model
 from ringembed.embedding._calibration import Calibration
 from ringembed.embedding._chains import Chains
-from ringembed.embedding._documents import copies_in, edges_in
+from ringembed.embedding._documents import Document, copies_in, edges_in
 from ringembed.embedding._rings import rings
-from ringembed.pipeline._chip import Chip
+from ringembed.pipeline._chip import Chip, lacking
 from ringembed.pipeline._constraints import check_room, check_variables, for_union
 from ringembed.pipeline._finding import Finder, not_found
 from ringembed.submission._problem import Problem
@@ -46,6 +47,10 @@ class Placer(ABC):
 
     def check_calibration(self, calibration: Calibration) -> str | None:
         """Refuse a calibration that the target cannot hold. Return the size of one that grew."""
+        return None
+
+    def lacks(self, copy: Document) -> str | None:
+        """Say why one `copy` of a calibration is to be left out, if the target has lost a part."""
         return None
 
     def after(self, seconds: float) -> Self:
@@ -171,7 +176,10 @@ class OnChip(_Searching):
         return placed
 
     def check_calibration(self, calibration: Calibration) -> None:
-        _check_holds(self.chip.structure.adjacency, calibration, self.chip.name, self.chip.retired)
+        _refuse_calibration(map(self.lacks, copies_in(calibration)))
+
+    def lacks(self, copy: Document) -> str | None:
+        return self.chip.lacks(copy["chains"], edges_in(copy))
 
 
 @dataclass(frozen=True)
@@ -221,7 +229,8 @@ class OnGrowing(_Searching):
                 f"the calibration was not made on a {family} graph that was grown to fit: "
                 f"give the target that it was made on{f', {grown!r}' if grown else ''}"
             )
-        _check_holds(parse_target(grown), calibration, grown)
+        graph, copies = parse_target(grown), copies_in(calibration)
+        _refuse_calibration(lacking(grown, graph, c["chains"], edges_in(c)) for c in copies)
         return str(grown)
 
 
@@ -232,18 +241,19 @@ class OnEmbeddings(Placer):
     Attributes:
         target: What they lie on.
         grown_to: Its name, if it was grown to fit.
+        chip_changed: The child's working graph has changed since they were checked against it.
     """
 
     embeddings: Sequence["Embedding"]
     target: Placer
     grown_to: str | None = None
+    chip_changed: bool = False
 
     def one(self, problem: Problem) -> Chains:
-        return Chains.from_structure(self.embeddings[0], problem.model, self.grown_to)
+        return self._laid(self.embeddings[0], problem.model)
 
     def copies(self, problem: Problem, most: int | None, beside: Sequence[Chains]) -> list[Chains]:
-        free = self.embeddings[len(beside) :][:most]
-        return [Chains.from_structure(each, problem.model, self.grown_to) for each in free]
+        return [self._laid(each, problem.model) for each in self.embeddings[len(beside) :][:most]]
 
     def spares(self, problem: Problem, most: int, beside: Sequence[Chains]) -> list[Chains]:
         return self.target.spares(problem, most, beside)
@@ -268,6 +278,34 @@ class OnEmbeddings(Placer):
         self.target.check_calibration(calibration)
         return self.grown_to
 
+    def lacks(self, copy: Document) -> str | None:
+        is_fixed = any(each == dict(copy["chains"]) for each in self.embeddings)
+        return None if is_fixed else self.target.lacks(copy)  # A fixed copy is never left out.
+
+    def _laid(self, embedding: "Embedding", model: Model) -> Chains:
+        """Lay `model` on `embedding`, without any couplers that the chip has lost since."""
+        chains = Chains.from_structure(embedding, model, self.grown_to)
+        if not (self.chip_changed and isinstance(self.target, OnChip)):
+            return chains
+        chip, used = self.target.chip, chains.as_dict()
+        if (lack := chip.lacks(used.items(), chains.labelled(chains.edges))) is None:
+            return chains
+
+        from dwave.embedding.exceptions import EmbeddingError  # Slow to load.
+
+        from ringembed.embedding._structure import checked_embedding
+
+        try:
+            working = checked_embedding(used, chip.structure.adjacency, chip.structure.edgelist)
+            return Chains.from_structure(working, model)
+        except EmbeddingError as error:
+            number = next(k for k, each in enumerate(self.embeddings) if each is embedding)
+            which = f"embeddings[{number}]" if len(self.embeddings) > 1 else "the fixed embedding"
+            raise BinaryQuadraticModelStructureError(
+                f"the child's working graph has changed, and {which} no longer fits: {lack}. "
+                "Find a new embedding, or use EmbeddingComposite, which follows the graph"
+            ) from error
+
 
 def _sorted_edges(model: Model) -> list[Edge]:
     """Return the source in an order that depends on its graph alone."""
@@ -283,22 +321,9 @@ def _no_fixed_size(subject: str) -> ValueError:
     )
 
 
-def _check_holds(
-    adjacency: Any, calibration: Calibration, name: str, retired: Sequence[Edge] = ()
-) -> None:
-    """Refuse a target, given as each qubit's neighbours, that lacks part of `calibration`."""
-    name = repr(name) if name else "the target"
-    advice = "; give the target that it was made on, or calibrate again"
-    accepted: set[frozenset[Hashable]] = set(map(frozenset, retired))
-    for copy in copies_in(calibration):
-        for v, chain in copy["chains"]:
-            for q in (q for q in chain if q not in adjacency):
-                raise ValueError(
-                    f"{name} lacks the qubit {q!r}, which the calibration has in the chain of "
-                    f"{v!r}{advice}"
-                )
-        for p, q in edges_in(copy):
-            if q not in adjacency[p] and frozenset((p, q)) not in accepted:
-                raise ValueError(
-                    f"{name} lacks the coupler {(p, q)!r}, which the calibration uses{advice}"
-                )
+def _refuse_calibration(lacks: Iterable[str | None]) -> None:
+    for lack in filter(None, lacks):
+        raise ValueError(
+            f"the calibration does not fit, as {lack}; give the target that it was made on, or "
+            "calibrate again"
+        )

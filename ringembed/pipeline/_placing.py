@@ -1,5 +1,6 @@
 """The second step: find the chains of each copy, and any other places that pilots may try."""
 
+import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
@@ -8,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import dimod
 import networkx as nx
 
-from ringembed.embedding._calibration import Calibration, chains_of
+from ringembed.embedding._calibration import Calibration, chains_of, with_copies
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._documents import copies_in
 from ringembed.pipeline._budget import pilots_for
 from ringembed.pipeline._checking import Copies, Options
-from ringembed.pipeline._chip import Chip
+from ringembed.pipeline._chip import Chip, current_structure
 from ringembed.pipeline._finding import Finder
 from ringembed.pipeline._placers import OnChip, OnEmbeddings, OnGrowing, OnRings, Placer
 from ringembed.search._find import find_embedding
@@ -82,6 +83,26 @@ def place(problem: Problem, spec: Spec, placer: Placer, options: Options) -> Pla
     return replace(placement, alternatives=alternatives, movable=placer.may_move(), seconds=seconds)
 
 
+def on_working_qubits(spec: Spec, placer: Placer, copies: Copies) -> Spec:
+    """Return `spec`, less any copies of a calibration whose qubits or couplers have been retired.
+
+    A calibration of which no copy fits is left whole, to be refused as one for another target.
+    """
+    if not isinstance(spec, Stored):
+        return spec
+    stored = copies_in(spec.calibration)
+    lacking = [placer.lacks(copy) for copy in stored] if len(stored) > 1 else []
+    if all(lacking) or not any(lacking):
+        return spec
+    kept = [copy for copy, lack in zip(stored, lacking, strict=True) if not lack]
+    if lack := next(filter(None, lacking[: copies.count]), None):
+        message = f"only {len(kept):,} of the calibration's {len(stored):,} copies fit, as {lack}"
+        if copies.fill or len(kept) < (copies.count or 0):
+            message += f"; the others that {copies} asks for are embedded anew"
+        warnings.warn(message, stacklevel=4)
+    return Stored(with_copies(spec.calibration, kept))
+
+
 def place_copies(
     problem: Problem, placer: Placer, copies: Copies, calibration: Calibration | None = None
 ) -> list[Chains]:
@@ -134,7 +155,7 @@ def read_target(
         parsed = parse_target(target)
         return parsed, structure_of(parsed) if isinstance(parsed, nx.Graph) else None
     try:
-        return None, structure_search(child)
+        return None, current_structure(structure_search(child))
     except ValueError:
         return Rings(), None
 

@@ -1,13 +1,13 @@
 """The fourth step: build the physical models. All that is left is then to send them."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from time import perf_counter
 
 from ringembed.core import _progress
 from ringembed.pipeline._checking import Options
 from ringembed.pipeline._choosing import Choice, choose
+from ringembed.pipeline._paid_work import keep_on
 from ringembed.pipeline._placing import Placement
 from ringembed.strengths._spec import Spec
 from ringembed.submission._physical import PhysicalModel, build
@@ -29,8 +29,11 @@ class Plan:
 def plan(problem: Problem, spec: Spec, placement: Placement, options: Options) -> Plan:
     """Choose the strengths of a problem that has been placed, and build its models."""
     choice = choose(problem, spec, placement, options)
-    with attach_calibration_on_error(choice, options):
+    try:
         return plan_together([choice], options)[0]
+    except BaseException as error:
+        keep_on(error, calibration=choice.from_pilots(options))
+        raise
 
 
 def plan_together(choices: Sequence[Choice], options: Options) -> list[Plan]:
@@ -45,15 +48,3 @@ def plan_together(choices: Sequence[Choice], options: Options) -> list[Plan]:
         seconds = {**choice.seconds, "embedding": choice.seconds.get("embedding", 0) + building}
         plans.append(Plan(choice, [next(models) for _ in choice.copies], seconds))
     return plans
-
-
-@contextmanager
-def attach_calibration_on_error(choice: Choice, options: Options) -> Iterator[None]:
-    """Put what the pilots found on any error, Ctrl-C included, so that it is not lost."""
-    try:
-        yield
-    except BaseException as error:
-        if choice.tuning is not None:
-            error.calibration = choice.as_calibration(options)  # type: ignore[attr-defined]
-            error.add_note("The pilots' result is kept: pass error.calibration as chain_strength.")
-        raise

@@ -1,7 +1,7 @@
 """The last step: submit the models, and read the answers when they are asked for."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping
 from time import perf_counter
 from typing import Any
 
@@ -10,64 +10,91 @@ import dimod
 from ringembed.embedding._reads import Reads
 from ringembed.pipeline import _report, _warnings
 from ringembed.pipeline._checking import Options
-from ringembed.pipeline._planning import Plan, attach_calibration_on_error
-from ringembed.submission._submit import Programming, submit
+from ringembed.pipeline._paid_work import keep_on, own_copy
+from ringembed.pipeline._planning import Plan
+from ringembed.submission._submit import Programming, submit, submit_each
 
 
 def run(plan: Plan, options: Options) -> dimod.SampleSet:
     """Submit all copies of one problem in one programming, and do not wait for its samples."""
-    with attach_calibration_on_error(plan.choice, options):
+    try:
         _warnings.warn_of_rounding(plan.models)
         (programming,) = submit(plan.models, options.call)
         if isinstance(programming.outcome, Exception):
             raise programming.outcome
+    except BaseException as error:
+        keep_on(error, calibration=plan.choice.from_pilots(options))
+        raise
     return _sampleset(plan, programming, options)
 
 
 def run_multiple(
-    plans: Sequence[Plan], options: Options
+    plans: Mapping[int, Plan], options: Options
 ) -> tuple[list[dimod.SampleSet], dict[str, Any]]:
     """Submit the one copy of each problem, and return their samples and the child's ``info``.
 
-    If only some programmings fail, their problems' sample sets raise the error when they are read.
+    The `plans` are by the problem's number, in the order in which they are to be sent. If only some
+    programmings fail, their problems' sample sets raise the error when they are read.
     """
-    models = [plan.models[0] for plan in plans]
-    _warnings.warn_of_rounding(models)
-    programmings = submit(models, options.call)
-    samplesets, responses, failures = {}, [], []
-    for programming in programmings:
-        try:
-            responses.append(programming.response())
-        except Exception as error:
-            failures.append(error)
-        for k in programming.members:
-            samplesets[k] = _sampleset(plans[k], programming, options)
-    if failures and not responses and all(plan.choice.tuning is None for plan in plans):
+    numbers, models = list(plans), [plan.models[0] for plan in plans.values()]
+    samplesets: list[Any] = [None] * len(plans)
+    programmings, responses, failures = [], [], []
+    try:
+        _warnings.warn_of_rounding(models)
+        for programming in submit_each(models, options.call):
+            programmings.append(programming)
+            for number in map(numbers.__getitem__, programming.members):
+                samplesets[number] = _sampleset(plans[number], programming, options)
+        for programming in programmings:
+            try:
+                responses.append(programming.response())
+            except Exception as error:
+                failures.append(error)
+        nothing_paid = not responses and all(plan.choice.tuning is None for plan in plans.values())
+        if failures and not nothing_paid:
+            warnings.warn(
+                f"{len(failures)} of {len(programmings)} calls of the child failed, and the sample "
+                f"sets of their problems raise that error when they are read: {failures[0]!r}",
+                stacklevel=3,
+            )
+    except BaseException as error:
+        keep_on(error, samplesets=samplesets)
+        raise
+    if failures and nothing_paid:
         raise failures[0]
-    if failures:
-        warnings.warn(
-            f"{len(failures)} of {len(programmings)} calls of the child failed, and the sample "
-            f"sets of their problems raise that error when they are read: {failures[0]!r}",
-            stacklevel=3,
-        )
-    return [samplesets[k] for k in range(len(plans))], _report.joint_info(responses)
+    return samplesets, _report.joint_info(responses)
 
 
 def _sampleset(plan: Plan, programming: Programming, options: Options) -> dimod.SampleSet:
     """Return a sample set that waits for the child, and unembeds, only when it is read."""
-    return dimod.SampleSet.from_future(
-        programming.outcome, lambda _: _read(plan, programming, options)
-    )
+
+    def read(_: Any) -> dimod.SampleSet:
+        response = None
+        try:
+            response = programming.response()
+            return _unembedded(response, plan, programming, options)
+        except Exception as error:
+            calibration = plan.choice.from_pilots(options)
+            own = error if calibration is None else own_copy(error)
+            keep_on(own, calibration=calibration, physical_samplesets=[response])
+            raise own from error.__cause__
+        except BaseException as interrupt:  # The user may hold no reference to this sample set.
+            again = _sampleset(plan, programming, options)
+            keep_on(interrupt, calibration=plan.choice.from_pilots(options), samplesets=[again])
+            raise
+
+    return dimod.SampleSet.from_future(programming.outcome, read)
 
 
-def _read(plan: Plan, programming: Programming, options: Options) -> dimod.SampleSet:
+def _unembedded(
+    response: dimod.SampleSet, plan: Plan, programming: Programming, options: Options
+) -> dimod.SampleSet:
     """Unembed the child's answer, and write ``info``."""
     choice, models, problem = plan.choice, plan.models, plan.choice.problem
-    with attach_calibration_on_error(choice, options):
-        reads = Reads(programming.response(), problem.model, choice.chains)
-        started, numbered = perf_counter(), not options.copies.lone
-        sampleset = problem.unembedding.sampleset(reads, options.chain_break_fraction, numbered)
-        seconds = {**plan.seconds, "unembedding": perf_counter() - started}
+    reads = Reads(response, problem.model, choice.chains)
+    started, numbered = perf_counter(), not options.copies.lone
+    sampleset = problem.unembedding.sampleset(reads, options.chain_break_fraction, numbered)
+    seconds = {**plan.seconds, "unembedding": perf_counter() - started}
 
     info = sampleset.info
     info.update(_report.of_choice(choice))

@@ -66,9 +66,15 @@ def calibrate(places: Sequence[Chains], pilots: Pilots) -> tuple[Rule, list[Stre
     problem, scaling, plain = pilots.problem, pilots.call.scaling, Rule(DEFAULT)
     if not any(chains.bonds.size for chains in places):
         return plain, strengths_for(plain, problem, places, scaling), list(range(len(places)))
+    before = pilots.count
     adjusted = _with_feedback(starting_points(problem, places, scaling), pilots)
     calibrated = [safe_to_discard(problem, each) for each in adjusted]
-    return tune(_FINAL_SETTINGS, places, pilots, {CALIBRATED: calibrated})
+    after_feedback = pilots.count
+    checked = tune(_FINAL_SETTINGS, places, pilots, {CALIBRATED: calibrated})
+    if pilots.failure is not None and before < after_feedback == pilots.count:
+        # The check gave no answer, so the feedback is all that the pilots have told.
+        return Rule(CALIBRATED), calibrated, list(range(len(places)))
+    return checked
 
 
 def _with_feedback(copies: list[Strengths], pilots: Pilots) -> list[Strengths]:

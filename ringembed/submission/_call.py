@@ -11,7 +11,13 @@ from ringembed.machines._child import Child
 from ringembed.machines._child_scaling import ChildScaling
 from ringembed.machines._qpu_rules import broken_rule
 
-_UNALTERED = ("num_reads", "annealing_time", "programming_thermalization", "readout_thermalization")
+_UNALTERED = (
+    "num_reads",
+    "annealing_time",
+    "fast_anneal",
+    "programming_thermalization",
+    "readout_thermalization",
+)
 """The parameters with limits that no composite of Ocean's changes on their way to a QPU."""
 
 

@@ -9,13 +9,19 @@ import dimod
 import numpy as np
 
 from ringembed.annealing._initial import read_states
+from ringembed.core import _checks
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._transforms import values_of
 from ringembed.machines._child import Child
+from ringembed.machines._qpu_rules import is_qpu_like
+from ringembed.submission._call import Call
 from ringembed.submission._problem import Problem
 
 LISTED = ("anneal_offsets", "flux_biases")
 """The controls that a QPU takes as a list with a number for each qubit."""
+
+STATES = ("initial_state", "initial_states")
+"""Where reads start. A QPU takes one state for all reads, and Ocean's annealers one for each."""
 
 _Embedding = Mapping[Hashable, Collection[Hashable]]
 
@@ -24,7 +30,35 @@ def is_by_variable(name: str, value: Any) -> bool:
     """Return whether a parameter for the child is in terms of the problem's variables."""
     if name in LISTED:
         return callable(value) or isinstance(value, Mapping)
-    return name in ("initial_state", "initial_states") and value is not None
+    return name in STATES
+
+
+def is_unset(name: str, value: Any, child: Child) -> bool:
+    """Return whether a parameter is a None that must not reach the child.
+
+    Ocean would send it to a QPU as a null. To other samplers None may mean something, such as no
+    time limit, so there only the controls by qubit count as unset.
+    """
+    if value is not None:
+        return False
+    for_qpu = is_qpu_like(child.properties) and name in child.samplers[-1].parameters
+    return for_qpu or name in (*STATES, *LISTED)
+
+
+def as_child_takes(
+    controls: Mapping[str, Any], labels: Sequence[Hashable], call: Call
+) -> Mapping[str, Any]:
+    """Turn an ``initial_state`` into one for each read, if the child takes only the plural."""
+    child, given = call.child, controls.keys() & STATES
+    if given != {"initial_state"} or child.takes("initial_state"):
+        return controls
+    if not child.takes("initial_states"):
+        return controls
+    controls = dict(controls)
+    state, reads = controls.pop("initial_state"), call.parameters.get("num_reads")
+    row, _ = dimod.as_samples([[_value_in(state, v) for v in labels]])
+    rows = row.repeat(_checks.integer("num_reads", 1 if reads is None else reads), axis=0)
+    return controls | {"initial_states": (rows, list(labels))}
 
 
 def on_qubits(problem: Problem, chains: Chains, vartype: dimod.Vartype) -> dict[str, Any]:
@@ -87,13 +121,20 @@ def _state(state: Any, chains: Chains, vartype: dimod.Vartype) -> dict[Hashable,
     spread, needed = {}, set(chains.variables)
     for v, chain in chains.structure.items():
         try:
-            spread.update(dict.fromkeys(chain, state[v]))
-        except (LookupError, TypeError):
+            spread.update(dict.fromkeys(chain, _value_in(state, v)))
+        except ValueError:
             if v in needed:
-                raise ValueError(f"initial_state has no value for the variable {v!r}") from None
+                raise
     if vartype is dimod.SPIN:  # A QUBO may be sent in Ising form.
         return {q: value or -1 for q, value in spread.items()}
     return spread
+
+
+def _value_in(state: Any, v: Hashable) -> Any:
+    try:
+        return state[v]
+    except (LookupError, TypeError):
+        raise ValueError(f"initial_state has no value for the variable {v!r}") from None
 
 
 def _states(states: Any, chains: Chains, vartype: dimod.Vartype) -> Any:

@@ -1,7 +1,7 @@
 """Turn strengths into the models that the child is sent."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import dimod
@@ -82,15 +82,25 @@ def build(copies: Sequence[tuple[Problem, Strengths]], call: Call) -> list[Physi
             model, scale = rounding.model, 1 / rounding.unit
         else:
             rounding, (model, scale) = None, _scaled(strengths, scaling, shared, equalize)
-        built.append(PhysicalModel(strengths, model.in_form(vartype), scale, rounding, controls))
+        model = _without_round_off(model.in_form(vartype), problem, scaling)
+        built.append(PhysicalModel(strengths, model, scale, rounding, controls))
     return built
 
 
-def unchanged(problem: Problem) -> PhysicalModel:
+def unchanged(problem: Problem, scaling: ChildScaling) -> PhysicalModel:
     """Return a problem as its own physical model, neither embedded, scaled nor rounded."""
     model, chains = problem.model, Chains.in_place(problem.model)
+    if scaling.fast_anneal:
+        model = _without_round_off(model.to_spin(), problem, scaling)
     controls = on_qubits(problem, chains, model.vartype)
     return PhysicalModel(Strengths(model, chains, np.empty(0)), model, 1.0, None, controls)
+
+
+def _without_round_off(model: Model, problem: Problem, scaling: ChildScaling) -> Model:
+    """Return `model` with exact zeros for fields, if a fast anneal's problem has none."""
+    if not scaling.fast_anneal or problem.variables_with_fields():
+        return model
+    return replace(model, linear=np.zeros(len(model)))
 
 
 def _rounded(strengths: Strengths, scaling: ChildScaling) -> Rounding:

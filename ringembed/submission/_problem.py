@@ -9,6 +9,9 @@ import dimod
 from ringembed.core._model import Model
 from ringembed.embedding._unembedding import Unembedding
 
+_ROUND_OFF = 1e-9
+"""What a change of vartype may leave of a zero field, as a share of the largest coupling."""
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -25,3 +28,9 @@ class Problem:
     model: Model
     controls: Mapping[str, Any]
     unembedding: Unembedding
+
+    def variables_with_fields(self) -> list[int]:
+        """Return the numbers of the variables whose Ising field is more than round-off."""
+        ising = self.model.to_spin()
+        largest = abs(ising.quadratic).max(initial=0)
+        return (abs(ising.linear) > _ROUND_OFF * largest).nonzero()[0].tolist()

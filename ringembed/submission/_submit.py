@@ -1,6 +1,6 @@
 """The one way to the child, for runs, pilots and comparisons alike."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -34,6 +34,10 @@ class Programming:
     model: Model
     outcome: dimod.SampleSet | Exception
 
+    def done(self) -> bool:
+        """Return whether :meth:`response` would not have to wait."""
+        return isinstance(self.outcome, Exception) or bool(self.outcome.done())
+
     def response(self) -> dimod.SampleSet:
         """Wait for the samples, or raise the child's error."""
         if isinstance(self.outcome, Exception):
@@ -48,15 +52,18 @@ def submit(models: Sequence[PhysicalModel], call: Call) -> list[Programming]:
     Nothing is sent unless the child's properties allow all of it. After that, an error of the
     child's waits in its own programming, so that it cannot lose what the others have paid for.
     """
-    programmings = []
+    return list(submit_each(models, call))
+
+
+def submit_each(models: Sequence[PhysicalModel], call: Call) -> Iterator[Programming]:
+    """Do as :func:`submit`, but yield each programming at once, so that Ctrl-C cannot lose it."""
     for members, parameters in checked(models, call):
         model = Model.side_by_side([models[k].model for k in members])
         try:
             outcome = call.child.sampler.sample(model.to_bqm(), **parameters)
         except Exception as error:
             outcome = error
-        programmings.append(Programming(members, model, outcome))
-    return programmings
+        yield Programming(members, model, outcome)
 
 
 def checked(models: Sequence[PhysicalModel], call: Call) -> list[_Planned]:

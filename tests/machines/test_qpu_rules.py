@@ -66,6 +66,12 @@ def for_one_qubit(value):
         ({"h_gain_schedule": [[0, -3], [20, 3]]}, None),
         ({"h_gain_schedule": [[0, 0], [20, 3.5]]}, "is 3.5, outside h_gain_schedule_range"),
         ({"h_gain_schedule": [[0, 0], [10, 1]]}, "ends at 10 microseconds, but the anneal"),
+        # A solver rounds times to 0.01 microseconds.
+        ({"annealing_time": 100 / 3, "h_gain_schedule": [[0, 0], [33.33, 1]]}, None),
+        ({"annealing_time": 100 / 3, "h_gain_schedule": [[0, 0], [33.34, 1]]}, "ends at 33.34"),
+        ({"anneal_schedule": [[0, 0], [6.67, 1]], "h_gain_schedule": [[0, 0], [20 / 3, 1]]}, None),
+        ({"anneal_schedule": [[0, 0], [0.499, 1]]}, None),
+        ({"annealing_time": 2000.004}, None),
         ({"h_gain_schedule": ramp(21, 0)}, "max_h_gain_schedule_points is 20"),
         ({"h_gain_schedule": [[0, 1]]}, "two or more pairs"),
         ({"programming_thermalization": 10_001}, "programming_thermalization_range"),

@@ -1,19 +1,27 @@
 """Pilots on the child, which may cost money."""
 
+import contextlib
+import copy
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import dimod
+import numpy as np
 
 from ringembed.core import _checks
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._reads import Reads
-from ringembed.strengths.pilots._pilots import Pilots
+from ringembed.machines._limits import Limits, is_known_timing
+from ringembed.machines._presets import PRESETS
+from ringembed.strengths.pilots._pilots import SLACK, Pilots
 from ringembed.submission._call import Call
+from ringembed.submission._errors import is_permanent, may_be_charged
 from ringembed.submission._physical import PhysicalModel
 from ringembed.submission._problem import Problem
-from ringembed.submission._submit import Programming, access_time, group_disjoint, submit
+from ringembed.submission._submit import Programming, access_time, group_disjoint, submit_each
 
 _ENOUGH_READS = 200
 """What a pilot of many copies needs at most, unless the user grants a budget. Beyond it, the noise
@@ -26,12 +34,27 @@ _LOST_ROUNDS = 2
 """After so many rounds in a row without any answer, the child is taken to be down."""
 
 
+@dataclass
+class _Round:
+    """The reads of each model of a round, as far as they have come in, and what that cost."""
+
+    reads: list[Reads | None]
+    answered: int = 0
+    cost: float = 0.0
+
+
 class OnChild(Pilots):
     """Pilots with another number of reads. They cost access time if the child tells it, else reads.
+
+    A pilot that fails is tried once more if the budget allows, and is then left out. An error that
+    would only recur, such as a bad token, is raised at once.
 
     Args:
         run_qubits: The fewest qubits that the run may come to have, which set its price.
         thrifty: Leave the budget unspent where more reads would tell little.
+
+    Attributes:
+        samplesets: The child's answer to each pilot that has not failed. Some may be pending.
     """
 
     # In trials this found more of the best reads than the mean did, and no worse a mean.
@@ -41,7 +64,10 @@ class OnChild(Pilots):
         self, problem: Problem, call: Call, seed: int | None, run_qubits: int, thrifty: bool
     ) -> None:
         super().__init__(problem, call, seed)
-        self._thrifty, self._lost_rounds = thrifty, 0
+        self.samplesets: list[dimod.SampleSet] = []
+        self._thrifty, self._unanswered = thrifty, 0
+        self._rounds: list[_Round] = []
+        self._recorded: list[_Round] | None = None
         self._problem_ids: list[str] = []
         self._access_times: list[float] = []
         overhead, each = self._prices(run_qubits)
@@ -54,12 +80,33 @@ class OnChild(Pilots):
         return places
 
     def affordable(self, allowance: float) -> int:
-        return 0 if self._lost_rounds >= _LOST_ROUNDS else super().affordable(allowance)
+        is_down = [each.answered for each in self._rounds[-_LOST_ROUNDS:]] == [0] * _LOST_ROUNDS
+        is_replayed = self._recorded is not None and len(self._rounds) >= len(self._recorded)
+        return 0 if is_down or is_replayed else super().affordable(allowance)
+
+    @property
+    def has_answers(self) -> bool:
+        """Whether any pilot has answered, if only in a round that was cut short."""
+        return any(each.answered for each in self._rounds)
+
+    def replay(self, error: BaseException) -> Self:
+        """Return pilots that give the answers so far again, for nothing, and can afford no more.
+
+        A search is a function of its seed and of the answers. So one that `error` has ended, at
+        whatever point, can be repeated on these to find the best that it had learnt.
+        """
+        twin = copy.copy(self)
+        twin.rng = np.random.default_rng(self.rng.bit_generator.seed_seq)  # type: ignore[arg-type]
+        twin.spent, twin.count, twin.failure, twin._report = 0.0, 0, error, lambda cost: None
+        twin._rounds, twin._recorded = [], self._rounds
+        return twin
 
     def account(self, run: Sequence[Chains]) -> dict[str, Any]:
         overhead, each = self._prices(sum(len(chains.qubits) for chains in run))
         cost = self.spent * self._run_price / (overhead + each * self.run_reads)
         account = super().account(run) | {"cost": round(cost, 9)}
+        if self._unanswered:
+            account["unanswered"] = self._unanswered
         if self._problem_ids:
             account["problem_ids"] = self._problem_ids
         if self._access_times:
@@ -69,6 +116,19 @@ class OnChild(Pilots):
     def _round(
         self, models: Sequence[PhysicalModel], allowance: float, seed: int, brief: bool
     ) -> list[Reads | None]:
+        if self._recorded is None:
+            self._rounds.append(this := _Round([None] * len(models)))
+            self._pay_for(this, models, allowance, seed)
+        else:
+            self._rounds.append(this := self._recorded[len(self._rounds)])
+        self.spent += this.cost
+        self.count += this.answered
+        return this.reads
+
+    def _pay_for(
+        self, this: _Round, models: Sequence[PhysicalModel], allowance: float, seed: int
+    ) -> None:
+        """Run `models` with as many reads as `allowance` pays for, and fill in `this` round."""
         groups = group_disjoint([model.chains for model in models])
         qubits = max(sum(len(models[k].model) for k in group) for group in groups)
         overhead, each = self._prices(qubits)
@@ -78,52 +138,111 @@ class OnChild(Pilots):
         reads = self._allowed(reads, qubits)
         call = replace(self.call, parameters=self._parameters(reads, seed))
 
-        answered, waiting = [], list(range(len(models)))
-        for outcome in "is tried again", "is left out":
-            sent, waiting = waiting, []
-            for programming in submit([models[k] for k in sent], call) if sent else ():
-                members = [sent[k] for k in programming.members]
-                try:
-                    self._record(programming)
-                except Exception as error:
-                    cause = f"{type(error).__name__}: {error}"
-                    warnings.warn(f"a pilot failed, and {outcome} ({cause})", stacklevel=2)
-                    waiting += members
-                else:
-                    answered.append(replace(programming, members=members))
-        for programming in answered:
-            overhead, each = self._prices(len(programming.model))
-            self.spent += (overhead + each * reads) / self._run_price
-        self._lost_rounds = 0 if answered else self._lost_rounds + 1
-        return self._read(answered, models)
+        failed = self._attempt(this, dict(enumerate(models)), call, reads)
+        # Each group is one programming, whose price is at most that of the largest.
+        paid_for = int((self.left - this.cost) / self._cost(qubits, reads) + SLACK)
+        again = {k: models[k] for members, _ in failed[: max(paid_for, 0)] for k in members}
+        for members, error in failed:
+            _warn(error, "is tried again" if members[0] in again else "is left out")
+        for _, error in self._attempt(this, again, call, reads) if again else ():
+            _warn(error, "is left out")
 
-    def _record(self, programming: Programming) -> None:
-        response = programming.response()
-        if (problem_id := response.info.get("problem_id")) is not None:
+    def _attempt(
+        self, this: _Round, models: Mapping[int, PhysicalModel], call: Call, reads: int
+    ) -> list[tuple[Sequence[int], Exception]]:
+        """Submit all `models`, then wait. Return the members and the error of each failed pilot."""
+        numbers, waiting, failed = list(models), [], []
+        try:
+            for programming in submit_each(list(models.values()), call):
+                members = [numbers[k] for k in programming.members]
+                waiting.append(replace(programming, members=members))
+                if not isinstance(programming.outcome, Exception):
+                    self.samplesets.append(programming.outcome)
+                elif is_permanent(programming.outcome):
+                    raise programming.outcome
+            while waiting:
+                if error := self._take_in(this, waiting[0], models, reads):
+                    failed.append((waiting[0].members, error))
+                del waiting[0]
+        finally:  # After Ctrl-C or a permanent error, keep the answers that need no more waiting.
+            for programming in filter(Programming.done, waiting):
+                with contextlib.suppress(Exception):
+                    self._take_in(this, programming, models, reads)
+        return failed
+
+    def _take_in(
+        self, this: _Round, pilot: Programming, models: Mapping[int, PhysicalModel], reads: int
+    ) -> Exception | None:
+        """Wait for a `pilot`, and add it to `this` round. Return its error, if that may pass."""
+        try:
+            response = pilot.response()
+        except Exception as error:
+            self.samplesets = [each for each in self.samplesets if each is not pilot.outcome]
+            if is_permanent(error):
+                raise
+            if may_be_charged(error):
+                self._unanswered += 1
+                estimate = self._access_time(self.call.child.limits, len(pilot.model), reads)
+                self._charge(this, pilot, reads, _problem_id(pilot), estimate)
+            self.failure = error
+            return error
+        for k in pilot.members:
+            this.reads[k] = Reads(response, self.problem.model, [models[k].chains])
+        this.answered += 1
+        self._charge(this, pilot, reads, response.info.get("problem_id"), access_time(response))
+        return None
+
+    def _charge(
+        self, this: _Round, pilot: Programming, reads: int, problem_id: Any, time: float | None
+    ) -> None:
+        this.cost += self._cost(len(pilot.model), reads)
+        if problem_id is not None:
             self._problem_ids.append(problem_id)
-        if (time := access_time(response)) is not None:
+        if time is not None:
             self._access_times.append(time)
+
+    def _cost(self, num_qubits: int, reads: int) -> float:
+        """Return the cost of a pilot, in runs."""
+        overhead, each = self._prices(num_qubits)
+        return (overhead + each * reads) / self._run_price
 
     def _prices(self, num_qubits: int) -> tuple[float, float]:
         """Return the price of a programming and of a read: in microseconds, or else 0 and 1."""
-        limits, parameters = self.call.child.limits, self.call.outline(self.problem.controls)
-        one, two = (
-            limits.access_time(num_qubits, {**parameters, "num_reads": reads}) or reads
-            for reads in (1, 2)
-        )
+        limits = self.call.child.limits
+        one, two = (self._access_time(limits, num_qubits, reads) or reads for reads in (1, 2))
         return max(2 * one - two, 0), two - one
+
+    def _access_time(self, limits: Limits, num_qubits: int, reads: int) -> float | None:
+        parameters = self.call.outline(self.problem.controls) | {"num_reads": reads}
+        try:
+            return limits.access_time(num_qubits, parameters)
+        except ValueError:  # The timing data has a gap, or a composite completes the parameters.
+            return None
 
     def _allowed(self, reads: int, num_qubits: int) -> int:
         """Return `reads`, or fewer if the child would not take so many."""
         if not self._sets_reads or "initial_states" in self.problem.controls:
             reads = min(reads, self.run_reads)
         reads = min(reads, _checks.MAX_READS_TIMES_SPINS // max(num_qubits, 1))
-        parameters = self.call.outline(self.problem.controls)
-        while reads > 1 and self.call.parameter_fault(
-            num_qubits, parameters | {"num_reads": reads}
-        ):
+        while reads > 1 and self._is_too_long(num_qubits, reads):
             reads = reads * 9 // 10
         return reads
+
+    def _is_too_long(self, num_qubits: int, reads: int) -> bool:
+        """Return whether a pilot breaks a rule, or its whole access time is over the limit.
+
+        The rule on duration leaves out some delays, but D-Wave advises to count them too.
+        """
+        parameters = self.call.outline(self.problem.controls) | {"num_reads": reads}
+        if self.call.parameter_fault(num_qubits, parameters):
+            return True
+        if (durations := self.call.child.properties.get("problem_run_duration_range")) is None:
+            return False
+        limits, longest = self.call.child.limits, durations[1]
+        if not is_known_timing(limits.problem_timing_data):
+            # Allow for a solver that is half as fast as an Advantage.
+            limits, longest = Limits.from_properties(PRESETS["advantage"].limits), longest / 2
+        return (self._access_time(limits, num_qubits, reads) or 0) > longest
 
     @property
     def _sets_reads(self) -> bool:
@@ -140,3 +259,15 @@ class OnChild(Pilots):
             label = parameters.get("label") or "ringembed"
             parameters["label"] = f"{label!s:.{_LABEL_LENGTH}} (pilot)"
         return parameters
+
+
+def _problem_id(pilot: Programming) -> Any:
+    """Return the id under which the solver keeps the answer of a `pilot`, if it gave one."""
+    try:
+        return pilot.outcome.wait_id(timeout=0)  # type: ignore[union-attr]
+    except (AttributeError, TimeoutError):
+        return None
+
+
+def _warn(error: Exception, outcome: str) -> None:
+    warnings.warn(f"a pilot failed, and {outcome} ({type(error).__name__}: {error})", stacklevel=2)

@@ -37,7 +37,8 @@ class Pilots(ABC):
         best_of: A pilot is judged by the best of so many of its reads, as people want the best.
         budget: What all rounds together may cost.
         spent: What they have cost.
-        count: How many pilots have run.
+        count: How many pilots have answered.
+        failure: The error of the last pilot that gave no answer, if any.
     """
 
     least: float
@@ -50,6 +51,7 @@ class Pilots(ABC):
         reads = call.parameters.get("num_reads")
         self.run_reads = _checks.integer("num_reads", implied if reads is None else reads)
         self.budget, self.spent, self.count = 0.0, 0.0, 0
+        self.failure: BaseException | None = None
         # A stream apart from any that a sampler makes of the same seed.
         self.rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, 1)))
         self._report: _progress.Report = lambda cost: None
