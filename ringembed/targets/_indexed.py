@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
 from itertools import chain, repeat
-from numbers import Number
+from numbers import Number, Real
 from typing import Any
 
 import networkx as nx
@@ -104,6 +104,12 @@ class IndexedGraph:
 
         return csgraph.connected_components(self.matrix, connection="strong")[1].astype(np.int64)
 
+    @property
+    def members(self) -> list[np.ndarray]:
+        """The nodes of each component, in order."""
+        ends = np.bincount(self.components).cumsum()[:-1]
+        return np.split(self.components.argsort(kind="stable"), ends)
+
     def neighbours_of(self, node: int) -> list[int]:
         """Return the neighbours of one node."""
         starts, neighbours, _ = self.adjacency
@@ -118,7 +124,34 @@ def pairs(edges: Iterable[Any]) -> list[Edge]:
     """Return `edges` without any weights."""
     if isinstance(edges, Mapping) and any(isinstance(x, Iterable) for x in edges.values()):
         raise ValueError("a graph must be a networkx graph or a list of edges, not adjacency lists")
-    return [edge if type(edge) is tuple and len(edge) == 2 else _ends(edge) for edge in edges]
+    rows = edges if hasattr(edges, "shape") else list(edges)
+    if _is_matrix(rows):
+        raise ValueError(
+            "a graph must be a networkx graph or a list of edges, not a square matrix: convert a "
+            "matrix with networkx.from_numpy_array, or give each edge as a tuple"
+        )
+    return [edge if type(edge) is tuple and len(edge) == 2 else _ends(edge) for edge in rows]
+
+
+def _is_matrix(rows: Any) -> bool:
+    """Return whether `rows` look like a square matrix, whose rows could pass for edges."""
+    shape: Any = getattr(rows, "shape", ())
+    if len(shape) == 2 and shape[0] == shape[1]:
+        if shape[0] != 2 or not isinstance(rows, np.ndarray):
+            return shape[0] > 0
+    elif shape or len(rows) not in (2, 3):
+        return False
+    numeric = (
+        isinstance(r, list | np.ndarray) and all(isinstance(x, Real) for x in r) for r in rows
+    )
+    if not all(numeric) or any(len(row) != len(rows) for row in rows):
+        return False
+    # Two pairs, or three lists of three, are edges unless their values say otherwise.
+    values = np.array(rows, dtype=float)
+    forms = values.T, np.triu(values), np.tril(values)
+    return bool((values[:, :2] % 1).any()) or (
+        len(rows) == 3 and any(np.array_equal(values, form) for form in forms)
+    )
 
 
 def _ends(edge: Any) -> Edge:

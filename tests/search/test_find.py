@@ -6,9 +6,10 @@ import networkx as nx
 import numpy as np
 import pytest
 from minorminer.utils import verify_embedding
+from scipy.sparse import csr_array
 from support import python
 
-from ringembed import find_embedding, kings_graph
+from ringembed import find_embedding, find_embeddings, kings_graph
 from ringembed.search import _clock
 
 TARGETS = {
@@ -122,6 +123,35 @@ def test_what_is_not_an_edge_list_is_refused(edges):
     for graphs in (edges, [(0, 1)]), ([(0, 1)], edges):
         with pytest.raises(ValueError, match="edge"):
             find_embedding(*graphs)
+
+
+@pytest.mark.parametrize("form", [np.array, np.ndarray.tolist, csr_array])
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        [[0, 1, 2], [1, 0, 3], [2, 3, 0]],
+        [[-1, 2, 2], [0, -1, 2], [0, 0, -1]],
+        [[0.3, 1.5, 2.0], [0.1, 0.7, 3.0], [4.0, 5.0, 0.2]],
+        [[0.5, -1.0], [0.0, 2.0]],
+    ],
+)
+def test_a_matrix_is_not_read_as_edges(matrix, form):
+    for search in find_embedding, find_embeddings:
+        with pytest.raises(ValueError, match="square matrix"):
+            search(form(np.array(matrix)), TARGETS["chimera"])
+
+
+@pytest.mark.parametrize(
+    "edges",
+    [
+        np.array([[0, 1], [1, 2]]),
+        np.array([[0, 1, 0.5], [1, 2, 0.5]]),
+        [[0, 1, 0.5], [1, 2, -1], [0, 2, 1]],
+        [(0, 1, 2), (1, 0, 3), (2, 2, 0)],
+    ],
+)
+def test_rows_of_edges_are_still_edges(edges):
+    assert find_embedding(edges, TARGETS["chimera"]).keys() == {0, 1, 2}
 
 
 def test_a_far_too_large_source_is_given_up(no_minorminer):
