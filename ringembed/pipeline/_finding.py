@@ -11,8 +11,8 @@ import networkx as nx
 import numpy as np
 
 from ringembed.pipeline._chip import Chip
-from ringembed.pipeline._constraints import is_constrained, keeps_within, narrowed_to
 from ringembed.search import _packing
+from ringembed.search._constraints import is_constrained, on_free_qubits
 from ringembed.search._find import LONGEST_TIMEOUT, find_embedding
 from ringembed.search._obstacles import obstacle
 from ringembed.search._packing import find_embeddings
@@ -24,9 +24,6 @@ if TYPE_CHECKING:
 _PACKING_SEED = 0
 """Packings do not follow a call's seed, so that one can serve all later calls on the same graph
 and a seed still gives the same samples whatever came before."""
-
-_ATTEMPTS = 5
-"""minorminer now and then leaves ``restrict_chains`` with a chain. It gets so many seeds."""
 
 
 @dataclass(frozen=True)
@@ -161,19 +158,14 @@ class Finder:
         """Return chains in `free` that meet any constraints, or else an empty mapping."""
         if not is_constrained(self.parameters):
             return self._call(edges, list(free.edges), self.parameters)
-        # minorminer refuses constraints that name a qubit outside the one component it searches.
-        for part in sorted(nx.connected_components(free), key=len, reverse=True):
-            parameters = narrowed_to(self.parameters, _source_graph(edges), part)
-            if parameters is None or len(part) == 1:
-                continue
-            started, narrowed = time.monotonic(), replace(self, parameters=parameters)
-            for attempt in range(_ATTEMPTS):
-                finder = narrowed.reseeded(attempt) if attempt else narrowed
-                finder = finder.after(time.monotonic() - started)
-                chains = finder._call(edges, list(free.edges(part)), finder.parameters)
-                if keeps_within(parameters, chains):
-                    return chains
-        return {}
+        started = time.monotonic()
+
+        def embed(target: list[Edge], parameters: Mapping[str, Any], attempt: int) -> Any:
+            finder = replace(self, parameters=parameters).after(time.monotonic() - started)
+            finder = finder.reseeded(attempt) if attempt else finder
+            return finder._call(edges, target, finder.parameters)
+
+        return on_free_qubits(embed, self.parameters, _source_graph(edges), free)
 
     def _call(self, edges: list[Edge], target: Any, given: Mapping[str, Any]) -> Any:
         parameters = {**given, **self._timeout}

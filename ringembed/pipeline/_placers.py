@@ -17,8 +17,8 @@ from ringembed.embedding._chains import Chains
 from ringembed.embedding._documents import Document, copies_in, edges_in
 from ringembed.embedding._rings import rings
 from ringembed.pipeline._chip import Chip, lacking
-from ringembed.pipeline._constraints import check_room, check_variables, for_union
 from ringembed.pipeline._finding import Finder, not_found
+from ringembed.search._constraints import check_room, check_variables, for_union
 from ringembed.submission._problem import Problem
 from ringembed.targets._names import Edge, Growing, parse_target
 

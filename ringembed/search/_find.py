@@ -1,7 +1,7 @@
 """minorminer's interface to the search."""
 
 import inspect
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 import minorminer
@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 
 from ringembed.core import _checks
+from ringembed.search import _constraints
 from ringembed.search._clock import Clock
 from ringembed.search._obstacles import obstacle
 from ringembed.search._strategy import DEFAULT_TRIES, Outcome, search
@@ -24,8 +25,6 @@ LONGEST_TIMEOUT = 1e9
 """Thirty years. minorminer's clock overflows at ten times this, and it then gives up at once."""
 
 _MINORMINER = inspect.signature(minorminer.find_embedding, follow_wrapped=False)
-CONSTRAINTS = ("fixed_chains", "initial_chains", "restrict_chains", "suspend_chains")
-"""The parameters that only minorminer can honour."""
 
 _DEFAULT_TIMEOUT = 1000
 """Seconds for a whole search, as in minorminer."""
@@ -43,25 +42,26 @@ def find_embedding(
 ) -> Any:
     """Find a minor embedding of `S` in `T`: a quicker stand-in for ``minorminer.find_embedding``.
 
-    It looks for native shapes (a subgraph, a clique, a biclique), and otherwise lays a drawing of
-    `S` over one of `T` and routes chains from there. It turns to minorminer if that narrowly fails,
-    and for calls that constrain the chains.
+    It looks for native shapes (a subgraph, a cubic lattice, a clique, a biclique), and otherwise
+    lays a drawing of `S` over one of `T` and routes chains from there. It turns to minorminer if
+    that narrowly fails, and for calls that constrain the chains.
 
     Args:
         S: The source, as a networkx graph or an edge list. The weights of edges are ignored.
         T: The target, likewise.
         progress: Show on standard error what a search that lasts is doing.
-        **parameters: Those of minorminer. ``random_seed`` fixes the result. ``timeout`` bounds the
-            whole search and may be infinite; without it, a search that has stopped improving gives
-            up. ``chainlength_patience=0`` takes the first embedding found, and ``tries=0`` does
-            not turn to minorminer.
+        **parameters: Those of minorminer. ``random_seed`` fixes the result, on any x86 CPU.
+            ``timeout`` bounds the whole search and may be infinite; without it, a search that has
+            stopped improving gives up. ``chainlength_patience=0`` takes the first embedding found,
+            and ``tries=0`` does not turn to minorminer.
 
     Returns:
         The list of qubits for each node of `S`, or an empty dict if none was found. With
         ``return_overlap``, the chains that overlap least, and whether they are a valid embedding.
 
     Raises:
-        ValueError: An edge is not a pair, or a pair and a weight.
+        ValueError: A graph is a matrix, or an edge is not a pair, or a pair and a weight.
+        RuntimeError: minorminer refuses the constraints on the chains.
 
     Examples:
         >>> import networkx as nx
@@ -78,16 +78,13 @@ def find_embedding(
         S, T = readable(S), readable(T)
         source, target = IndexedGraph(S), IndexedGraph(T)
 
-        def last_resort(seconds: float) -> Any:
-            clock.report(f"minorminer is trying, for up to {seconds:,.0f} s", last=True)
-            return minorminer.find_embedding(S, T, **options | {"timeout": seconds})
-
-        if any(options[name] for name in CONSTRAINTS):
-            return last_resort(clock.left)
+        if _constraints.is_constrained(options):
+            return _one_constrained(S, T, options, clock)
 
         outcome = _search(source, target, T, options, persistent, clock)
         if not outcome.valid and not outcome.hopeless and options["tries"] != 0 and clock.left:
-            found = last_resort(clock.left if persistent else min(clock.left, _LAST_RESORT_SECONDS))
+            seconds = clock.left if persistent else min(clock.left, _LAST_RESORT_SECONDS)
+            found = _minorminer(S, T, options, seconds, clock)
             if not options["return_overlap"] or found[1] or not outcome.chains:
                 return found
 
@@ -96,6 +93,48 @@ def find_embedding(
         labelled = ([target.labels[q] for q in chain] for chain in outcome.chains)
         embedding = dict(zip(source.labels, labelled, strict=False))
     return (embedding, outcome.valid) if options["return_overlap"] else embedding
+
+
+def _one_constrained(S: Graph, T: Graph, options: Mapping[str, Any], clock: Clock) -> Any:
+    """Return what minorminer does, unless that is a failure which :func:`constrained` can mend."""
+    try:
+        found = _minorminer(S, T, options, clock.left, clock)
+    except (RuntimeError, ValueError):
+        named = {v for name in _constraints.CONSTRAINTS for v in options[name] or ()}
+        mendable = named <= set(as_networkx(S)) and not options["return_overlap"]
+        if mendable and (found := constrained(S, as_networkx(T), options, clock)):
+            return found
+        raise
+    if options["return_overlap"]:
+        return found[0], found[1] and _constraints.keeps_within(options, found[0])
+    if found and _constraints.keeps_within(options, found):
+        return found
+    retry = found or not nx.is_connected(as_networkx(T))
+    return constrained(S, as_networkx(T), options, clock) if retry else found
+
+
+def constrained(S: Graph, free: nx.Graph, options: Mapping[str, Any], clock: Clock) -> Any:
+    """Return minorminer's chains in `free` if they meet the constraints among its `options`."""
+
+    def embed(edges: list[Edge], narrowed: Mapping[str, Any], attempt: int) -> Any:
+        seed = None if narrowed["random_seed"] is None else narrowed["random_seed"] + attempt
+        return _minorminer(S, edges, {**narrowed, "random_seed": seed}, clock.left, clock)
+
+    return _constraints.on_free_qubits(embed, options, as_networkx(S), free)
+
+
+def _minorminer(
+    S: Graph, T: Graph, options: Mapping[str, Any], seconds: float, clock: Clock
+) -> Any:
+    clock.report(f"minorminer is trying, for up to {seconds:,.0f} s", last=True)
+    return minorminer.find_embedding(S, T, **{**options, "timeout": seconds})
+
+
+def as_networkx(graph: Graph) -> nx.Graph:
+    """Return a :func:`readable` graph as a simple networkx graph, which may be `graph` itself."""
+    if isinstance(graph, nx.Graph):
+        return nx.Graph(graph) if graph.is_directed() or graph.is_multigraph() else graph
+    return nx.from_edgelist(graph)
 
 
 def readable(graph: Graph) -> nx.Graph | list[Edge]:

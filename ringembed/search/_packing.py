@@ -1,10 +1,20 @@
 """Many disjoint embeddings on one target: copies of one source, or different sources."""
 
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 from ringembed.core import _checks
+from ringembed.search import _constraints
 from ringembed.search._clock import Clock
-from ringembed.search._find import Graph, find_embedding, generator, readable, seconds_allowed
+from ringembed.search._find import (
+    Graph,
+    as_networkx,
+    constrained,
+    find_embedding,
+    generator,
+    readable,
+    seconds_allowed,
+)
 from ringembed.search.packing._packer import Packer
 from ringembed.targets._indexed import IndexedGraph
 from ringembed.targets._recognition import recognise
@@ -20,6 +30,7 @@ def find_embeddings(
     random_seed: int | None = None,
     timeout: float | None = None,
     progress: bool = False,
+    **constraints: Any,
 ) -> list[Embedding]:
     """Find minor embeddings of `S` in `T` that share no qubit, with chains about as short as one's.
 
@@ -34,14 +45,19 @@ def find_embeddings(
         random_seed: Fixes the result, unless the timeout cuts the search short.
         timeout: The seconds after which to return those found so far; by default 1000.
         progress: Show on standard error what a search that lasts is doing.
+        **constraints: minorminer's constraints on chains, with which it finds each copy in turn.
+            ``restrict_chains`` and ``suspend_chains`` apply to every copy. ``initial_chains`` are
+            a hint for as long as their qubits are free. ``fixed_chains`` can hold for only one
+            copy, so they need ``max_num_emb=1``.
 
     Returns:
         For each embedding, the list of qubits for each node of `S`. There is at least one if
         :func:`find_embedding` finds one. An empty `S` gets `max_num_emb` empty ones, or one.
 
     Raises:
-        TypeError: `max_num_emb` is not an integer.
-        ValueError: It or the timeout is negative, or an edge is not a pair.
+        TypeError: `max_num_emb` is not an integer, or a keyword is unknown.
+        ValueError: It or the timeout is negative, an edge is not a pair, or several copies are
+            wanted and a constraint can hold for only one.
 
     Examples:
         >>> import networkx as nx
@@ -54,6 +70,11 @@ def find_embeddings(
         count = 2 * len(T) if len(S) else 1  # Even an edge list has no more qubits than this.
     else:
         count = _checks.integer("max_num_emb", max_num_emb, 0)
+    if unknown := constraints.keys() - _constraints.CONSTRAINTS:
+        raise TypeError(f"find_embeddings() got an unexpected keyword argument {min(unknown)!r}")
+    if _constraints.is_constrained(constraints):
+        with Clock(seconds_allowed(timeout), progress) as clock:
+            return _in_turn(S, T, count, constraints | {"random_seed": random_seed}, clock)
     return _pack([S], [count], T, random_seed, timeout, progress)[0]
 
 
@@ -73,6 +94,21 @@ def pack(
     graphs = [readable(source) for source in sources]
     found = _pack(graphs, [1] * len(graphs), readable(T), random_seed, timeout, progress)
     return [each[0] if each else None for each in found]
+
+
+def _in_turn(
+    S: Graph, T: Graph, count: int, options: dict[str, Any], clock: Clock
+) -> list[Embedding]:
+    """Return up to `count` constrained copies, each on the qubits that the earlier ones left."""
+    free, found = as_networkx(T).copy(), list[Embedding]()
+    _constraints.check_variables(options, [as_networkx(S)])
+    _constraints.check_fixed_qubits(options, free)
+    if count > 1:
+        _constraints.check_room(options, None)
+    while len(found) < count and clock.left and (chains := constrained(S, free, options, clock)):
+        found.append(chains)
+        free.remove_nodes_from(q for chain in chains.values() for q in chain)
+    return found
 
 
 def _pack(

@@ -4,10 +4,19 @@ Each maps a variable to qubits. Its chain must hold those of ``fixed_chains``, k
 ``restrict_chains``, and touch each list in ``suspend_chains``. ``initial_chains`` is a hint.
 """
 
-from collections.abc import Collection, Container, Hashable, Mapping
+from collections.abc import Callable, Collection, Container, Hashable, Mapping
 from typing import Any
 
-from ringembed.search._find import CONSTRAINTS
+import networkx as nx
+
+CONSTRAINTS = ("fixed_chains", "initial_chains", "restrict_chains", "suspend_chains")
+"""The parameters that only minorminer can honour."""
+
+_ATTEMPTS = 5
+"""minorminer now and then leaves ``restrict_chains`` with a chain. It gets so many seeds."""
+
+_NO_START = "Failed during initialization"
+"""What minorminer raises, in place of returning no chains, if the constraints leave little room."""
 
 _Parameters = Mapping[str, Any]
 
@@ -19,8 +28,10 @@ def is_constrained(parameters: _Parameters) -> bool:
 
 def keeps_within(parameters: _Parameters, chains: Mapping[Hashable, Any]) -> bool:
     """Return whether `chains` keep to their ``restrict_chains``."""
-    restricted = parameters.get("restrict_chains") or {}
-    return all(set(chains.get(v, ())) <= set(qubits) for v, qubits in restricted.items())
+    restricted = dict(parameters.get("restrict_chains") or {})
+    return all(
+        set(chains.get(v, ())) <= set(qubits) for v, qubits in restricted.items() if len(qubits)
+    )
 
 
 def check_room(parameters: _Parameters, copies: int | None) -> None:
@@ -44,6 +55,13 @@ def check_variables(parameters: _Parameters, problems: Collection[Container[Hash
             raise ValueError(f"{name} has qubits for {v!r}, which is a variable of no model")
 
 
+def check_fixed_qubits(parameters: _Parameters, qubits: Container[Hashable]) -> None:
+    """Refuse a fixed chain that holds anything but these `qubits`."""
+    for name, v, entry in _entries(parameters):
+        if name == "fixed_chains" and (missing := [q for q in entry if q not in qubits]):
+            raise ValueError(f"fixed_chains gives {v!r} qubits that the target lacks: {missing}")
+
+
 def narrowed_to(
     parameters: _Parameters, variables: Container[Hashable], free: Container[Hashable]
 ) -> dict[str, Any] | None:
@@ -60,6 +78,40 @@ def narrowed_to(
         elif name != "initial_chains":
             return None
     return narrowed
+
+
+def on_free_qubits(
+    embed: Callable[[list[Any], _Parameters, int], Any],
+    parameters: _Parameters,
+    variables: Container[Hashable],
+    free: nx.Graph,
+) -> Any:
+    """Return chains in `free` that meet the constraints, or else an empty mapping.
+
+    Args:
+        embed: Returns chains, given a target's edges, the parameters, and the attempt's number.
+        parameters: Those of the search, whose constraints may name qubits that are not free.
+        variables: Those of the source.
+        free: The part of the target that may be used.
+    """
+    # minorminer refuses constraints that name a qubit outside the one component it searches.
+    for part in sorted(nx.connected_components(free), key=len, reverse=True):
+        narrowed = narrowed_to(parameters, variables, part)
+        if narrowed is None or len(part) == 1:
+            continue
+        edges = list(free.edges(q for q in free if q in part))  # A set's order is not repeatable.
+        for attempt in range(_ATTEMPTS):
+            try:
+                chains = embed(edges, narrowed, attempt)
+            except RuntimeError as error:
+                if _NO_START not in str(error):
+                    raise
+                continue
+            if not chains:
+                break
+            if keeps_within(narrowed, chains):
+                return chains
+    return {}
 
 
 def for_union(parameters: _Parameters, problems: Mapping[int, Any]) -> dict[str, Any]:
