@@ -135,6 +135,11 @@ class Routing:
                 break
             router.shorten(_REPAIR_SWEEPS)
 
+    def shorten_to(self, limit: int) -> None:
+        """Try to bring any of the best chains that is longer than `limit` down to it."""
+        if self._router.lengths.max() > limit and self._router.start(self._router.best):
+            self._router.shorten(limit=limit)
+
     def _attempt(self, tightness: float, effort: float) -> bool:
         task, router, placement = self._task, self._router, self._placement
         if len(task.source) > len(task.survey.largest_component):

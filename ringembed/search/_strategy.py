@@ -2,9 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from ringembed.search._components import Sharing
 from ringembed.search._routing import Routing
 from ringembed.search._task import Task
 from ringembed.search.native._complete import on_biclique, on_clique
+from ringembed.search.native._pillars import Pillars, pillars_for
 from ringembed.search.native._subgraph import subgraph
 from ringembed.search.router._router import Router, Schedule
 
@@ -25,8 +29,11 @@ _LARGE_CLIQUE = 24
 _CLIQUE_MARGIN = 1.2
 """A clique is shortened if it is within this factor of the routed chains, as it may then win."""
 
-_KINGS_WORK = 25_000_000
-"""The router's work once a King's clique is in hand: some tenths of a second."""
+_RIVAL_WORK = 25_000_000
+"""The router's work once native chains are in hand: some tenths of a second."""
+
+_LARGE_BOX = 0.3
+"""The share of the target from which a box's native chains are not compared with routed ones."""
 
 _REPAIR = Schedule(present_cost=5, history_step=0.3, temperature=0.5)
 """For a biclique that lacks a few couplings: overlap is dear, so that the shape survives."""
@@ -54,7 +61,22 @@ def search(task: Task, tries: int, persistent: bool, thorough: bool) -> Outcome:
         persistent: Make all those tries, even if they have stopped getting nearer.
         thorough: Improve on the first embedding.
     """
+    outcome = _in_largest_component(task, tries, persistent, thorough)
+    if outcome.valid or outcome.hopeless or not task.target.components.any():
+        return outcome
+
+    def embed(part: Task) -> list[list[int]] | None:
+        found = _in_largest_component(part, tries, persistent, thorough)
+        return found.chains if found.valid else None
+
+    chains = Sharing(task, embed).chains()
+    return Outcome(chains, valid=True) if chains else outcome
+
+
+def _in_largest_component(task: Task, tries: int, persistent: bool, thorough: bool) -> Outcome:
     if chains := subgraph(task):
+        return Outcome(chains, valid=True)
+    if (pillars := pillars_for(task)) and (chains := _box(task, pillars, thorough)):
         return Outcome(chains, valid=True)
 
     order, degree = len(task.source), task.source.degrees.mean()
@@ -69,7 +91,7 @@ def search(task: Task, tries: int, persistent: bool, thorough: bool) -> Outcome:
     if clique and (not thorough or (order > _LARGE_CLIQUE and degree > _NEARLY_COMPLETE * order)):
         return Outcome(clique, valid=True)
     if clique and router.start(clique) and task.on_kings:
-        router.work_limit = _KINGS_WORK
+        router.work_limit = _RIVAL_WORK
 
     routing = Routing(task, router)
     if not routing.run(tries, persistent):
@@ -83,3 +105,25 @@ def search(task: Task, tries: int, persistent: bool, thorough: bool) -> Outcome:
             return Outcome(clique, valid=True)
         router.shorten()
     return Outcome(router.best, not router.overlap, routing.hopeless)
+
+
+def _box(task: Task, pillars: Pillars, thorough: bool) -> list[list[int]] | None:
+    """Return chains for a box of the cubic lattice, if the chip's own can be made to work."""
+    chains, _ = pillars.find(np.ones(len(task.target), dtype=bool), task.rng)
+    native = Router(task)
+    if not chains or not Routing(task, native).repair(chains):
+        return None
+    if not thorough:
+        return native.best
+    native.shorten(limit=pillars.length)
+    if native.qubits > _LARGE_BOX * len(task.target):
+        return native.best
+
+    # A small or thin box may do with fewer qubits, but that is not worth longer chains.
+    routed = Router(task, pillars.length)
+    routed.work_limit = _RIVAL_WORK
+    if not (routing := Routing(task, routed)).run(tries=1, persistent=False):
+        return native.best
+    routing.improve()
+    routing.shorten_to(pillars.length)
+    return min(native, routed, key=lambda r: (r.lengths.max() > pillars.length, r.cost)).best

@@ -47,6 +47,11 @@ def wires_of(target: IndexedGraph, layout: Layout) -> Wires:
     return Wires(qubits[qubits >= 0], u, across, start, start + length)
 
 
+def pitch_of(layout: Layout) -> int:
+    """Return the distance from a wire to the next in its line, at which the whole chip repeats."""
+    return {"chimera": layout.tile + 1, "pegasus": 12, "zephyr": 4 * layout.tile + 2}[layout.family]
+
+
 def labels_of(coordinates: np.ndarray, layout: Layout) -> Iterator[Hashable]:
     """Return the labels that a target of this `layout` gives to columns of `coordinates`."""
     import dwave.graphs

@@ -21,6 +21,7 @@ SEARCHES = """if True:
         (find_embedding, nx.relabel_nodes(mixed, str), kings_graph(20)),
         (find_embedding, nx.complete_graph(26), g.zephyr_graph(3)),
         (find_embedding, nx.complete_bipartite_graph(14, 16), worn),
+        (find_embedding, nx.grid_graph([4, 4, 9]), worn),
         (find_embeddings, nx.gnp_random_graph(14, 0.5, seed=1), worn),
         (find_embeddings, nx.complete_graph(5), nx.grid_graph([3, 7, 7])),
     ]:

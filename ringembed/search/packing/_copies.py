@@ -1,11 +1,14 @@
 """Find one copy after another of a connected source, in the space that is left."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ringembed.search._routing import Routing
 from ringembed.search._task import Task
+from ringembed.search.native._pillars import Pillars, pillars_for
 from ringembed.search.native._subgraph import Subgraphs
 from ringembed.search.packing._shape import Shape
 from ringembed.search.packing._space import SMALLER, Space, Window
@@ -43,6 +46,9 @@ _WORK = 5000
 _IMPROVING_WORK = 30_000
 """The work, for each qubit of a lone copy, past which a valid copy is not negotiated again."""
 
+_CORNER_PULL = 1000
+"""How strongly the pillars of boxes are drawn to one corner: at first nothing else counts."""
+
 _LAST_TRIES = 2
 """The placements that are routed among all the free qubits, before the target counts as full."""
 
@@ -59,12 +65,25 @@ class Lone:
         """The number of qubits in them."""
         return sum(map(len, self.chains))
 
+    @cached_property
+    def pillars(self) -> Pillars | None:
+        """The search for native chains, if the source is a box that needs chains at all."""
+        return pillars_for(self.task) if self.size > len(self.chains) else None
+
 
 class Copies:
-    """The search for embeddings about as good as a `lone` one."""
+    """The search for embeddings about as good as a `lone` one.
+
+    If the source is a box and `tiled` is set, copies take native chains for as long as any fit.
+    """
 
     def __init__(
-        self, lone: Lone, space: Space, lattice: Lattice | None, rng: np.random.Generator
+        self,
+        lone: Lone,
+        space: Space,
+        lattice: Lattice | None,
+        rng: np.random.Generator,
+        tiled: bool,
     ) -> None:
         self._task, self._space, self._lattice = replace(lone.task, rng=rng), space, lattice
         target, lengths = self._task.target, np.array([len(chain) for chain in lone.chains])
@@ -72,6 +91,7 @@ class Copies:
         self._lone_cost = self._shape_cost = cost(lengths)
         self._shape = None if lattice is None else Shape(lone.chains, target, lattice)
         self._subgraphs = Subgraphs(self._task, space.order) if self._longest == 1 else None
+        self._pillars, self._tiled = lone.pillars, tiled
         self._window_size = int(_WINDOW * self._size) + space.most_degree
         self._defects = 1 - target.degrees.mean() / space.most_degree
 
@@ -84,12 +104,24 @@ class Copies:
             found = rows[:, :, None].tolist()
         while len(found) < count:
             self._task.clock.topic = f"{1 - space.free.mean():.0%} of the qubits taken, "
-            chains = (not alone and self._at_front()) or self._unmoved() or self._anywhere()
+            chains = None if alone else self._on_pillar() or self._at_front()
+            chains = chains or self._unmoved() or self._anywhere()
             if not chains:
                 break
             space.mark(np.concatenate(chains), free=False)
             found.append(chains)
         return found
+
+    def _on_pillar(self) -> Chains | None:
+        """Return a box's native chains, repaired if they need it."""
+        if not (self._tiled and self._pillars):
+            return None
+        chains, intact = self._pillars.find(self._space.free, self._task.rng, _CORNER_PULL)
+        if chains and not intact:
+            kept = np.array([q for chain in chains for q in chain], dtype=np.int64)
+            chains = self._repaired(chains, kept, int(kept.min()), math.inf) if len(kept) else None
+        self._tiled = bool(chains)
+        return chains
 
     def _at_front(self) -> Chains | None:
         """Return a copy at the first anchor that has room for one."""
@@ -109,27 +141,34 @@ class Copies:
         return self._lone if self._space.free[np.concatenate(self._lone)].all() else None
 
     def _anywhere(self) -> Chains | None:
-        """Return a copy that is routed among all the free qubits."""
+        """Return a copy that is routed among all the free qubits of a component of the target."""
         space, free = self._space, np.flatnonzero(self._space.free)
         if self._size >= space.too_large or self._size > len(free) or not self._task.clock.left:
             return None
-        window = space.window(free, space.order[0])
-        for _ in range(_LAST_TRIES):
-            if chains := self._routed(window, None, _TOLERABLE_AT_LAST):
-                return chains
+        components = self._task.target.components[free]
+        for component in np.flatnonzero(np.bincount(components) >= self._size):
+            window = space.window(free[components == component], space.order[0])
+            for _ in range(_LAST_TRIES):
+                if chains := self._routed(window, None, _TOLERABLE_AT_LAST):
+                    return chains
         space.too_large = SMALLER * self._size
         return None
 
     def _moved(self, shape: Shape, anchor: int) -> Chains | None:
         """Put the best shape so far near `anchor`, and reroute what does not fit there."""
-        space, image = self._space, shape.image(self._space, anchor)
+        image = shape.image(self._space, anchor)
         kept = np.array([q for chain in image for q in chain], dtype=np.int64)
         if len(kept) < max((1 - _MOST_LOST - self._defects) * len(shape) - _MORE_LOST, 1):
             return None
-        if shape.is_intact(kept):
-            return image
+        return image if shape.is_intact(kept) else self._repaired(image, kept, anchor, _TOLERABLE)
+
+    def _repaired(
+        self, image: Chains, kept: np.ndarray, anchor: int, tolerance: float
+    ) -> Chains | None:
+        """Complete an `image` that has only the qubits in `kept`, from the free ones around it."""
+        space = self._space
         near = space.nearest(space.points[kept].mean(axis=0), self._window_size, space.free)
-        return self._routed(space.window(np.append(kept, near), anchor), image, _TOLERABLE)
+        return self._routed(space.window(np.append(kept, near), anchor), image, tolerance)
 
     def _placed(self, anchor: int) -> Chains | None:
         """Place and route a new copy near `anchor`."""
@@ -152,6 +191,10 @@ class Copies:
         if not found:
             return None
         routing.improve_to(_GOOD * self._lone_cost, _IMPROVING_WORK * self._size)
+        if pillars := self._pillars:  # Copies of a box are held to the length of native chains.
+            routing.shorten_to(pillars.length)
+            if router.lengths.max() > max(pillars.length + pillars.crosses.worn, self._longest):
+                return None
         if (price := cost(router.lengths)) > tolerance * self._lone_cost:
             return None
         chains = [window.qubits[chain].tolist() for chain in router.best]

@@ -44,7 +44,16 @@ class Packer:
             found = self._fill(sources, counts, _LOOSE, copy.deepcopy(self._rng))
             if not self._clock.left or list(map(len, found)) == counts:
                 return found
-        return self._fill(sources, counts, 1, self._rng)
+        found = self._fill(sources, counts, 1, self._rng)
+        if list(map(len, found)) != counts and self._has_boxes:
+            # Native chains take more qubits than routed ones, but they leave no gaps.
+            tiled = self._fill(sources, counts, 1, self._rng.spawn(1)[0], tiled=True)
+            found = max(found, tiled, key=lambda each: sum(map(len, each)))
+        return found
+
+    @property
+    def _has_boxes(self) -> bool:
+        return any(lone and lone.pillars for lone in self._lone.values())
 
     def _is_roomy(self, sources: list[IndexedGraph], counts: list[int]) -> bool:
         """Return whether all that is wanted would take only a small part of the target."""
@@ -64,6 +73,7 @@ class Packer:
         counts: list[int],
         tightness: float,
         rng: np.random.Generator,
+        tiled: bool = False,
     ) -> list[list[Chains]]:
         space = Space(self._survey, tightness)
         searches: dict[Lone, Copies] = {}
@@ -75,7 +85,7 @@ class Packer:
                 continue
             for lone in parts:
                 if lone not in searches:
-                    searches[lone] = Copies(lone, space, self._lattice, rng)
+                    searches[lone] = Copies(lone, space, self._lattice, rng, tiled)
             if not sources[k].components.any():
                 found[k] = searches[next(iter(parts))].take(counts[k], alone=sum(counts) == 1)
             else:
@@ -94,8 +104,7 @@ class Packer:
         if obstacle(source.degrees, self._target.degrees):
             return {}
         parts: dict[Lone, list[np.ndarray]] = {}
-        ends = np.bincount(source.components).cumsum()[:-1]
-        for nodes in np.split(source.components.argsort(kind="stable"), ends):
+        for nodes in source.members:
             component = source.induced(nodes)
             if (key := component.edges.tobytes()) not in self._lone:
                 self._lone[key] = self._alone(component)

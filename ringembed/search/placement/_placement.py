@@ -4,6 +4,7 @@ import numpy as np
 
 from ringembed.search._drawing import draw
 from ringembed.search._landmarks import landmark_distances
+from ringembed.search._selection import smallest
 from ringembed.search._task import Task
 from ringembed.search.placement._bisection import Points, bisect
 from ringembed.search.placement._swaps import swapped
@@ -64,7 +65,7 @@ class Placement:
         slack = np.maximum((1 - 2 * _MARGIN) * (high - low) - sides, 0)
         centre = (low + high + self._position * slack) / 2
         reach = np.maximum(*(np.abs(self._qubit_points - centre) / shape).T)
-        return np.flatnonzero(reach <= np.partition(reach, size - 1)[size - 1])[:size]
+        return smallest(reach, size)
 
 
 def _centres(points: np.ndarray, groups: np.ndarray) -> np.ndarray:

@@ -85,6 +85,9 @@ _LENGTH_LIMIT = 0.8
 _EXCESS_COST = 1.5
 """The extra cost of an excess qubit."""
 
+_OVER_LIMIT_COST = 100.0
+"""The same past a limit that the caller sets: too dear to pay, but far cheaper than overlap."""
+
 _MOVES_PER_EXCESS = 4
 """The extra moves in a sweep for each of a chain's first two excess qubits."""
 
@@ -193,14 +196,17 @@ class Router:
             history_step *= _HISTORY_GROWTH ** (1 / schedule.slowness)
         return False
 
-    def shorten(self, sweeps: int = _SHORTENING_SWEEPS) -> None:
-        """Shorten the chains, which must not overlap, by annealing."""
+    def shorten(self, sweeps: int = _SHORTENING_SWEEPS, limit: int = 0) -> None:
+        """Shorten the chains, which must not overlap, by annealing.
+
+        With a `limit`, no qubit is saved at the price of a chain that is longer than that.
+        """
         self._reset_costs(_NO_OVERLAP, in_lanes=False)
         for temperature in np.linspace(_SHORTENING_TEMPERATURE, 0, sweeps):
             if self.stopped or self.perfect:
                 return
             self._task.clock.report(f"shortening chains, {self.qubits:,} qubits")
-            self._sweep(_NO_OVERLAP, temperature)
+            self._sweep(_NO_OVERLAP, temperature, limit=limit)
             self._record()
 
     def _reset_costs(self, present_cost: float, in_lanes: bool) -> None:
@@ -210,17 +216,20 @@ class Router:
             target.coupler_costs[:] = self._task.survey.off_lane if in_lanes else 0
         self._state.target = target._replace(present_cost=float(present_cost))
 
-    def _sweep(self, present_cost: float, temperature: float, idle_rate: float = 1) -> None:
+    def _sweep(
+        self, present_cost: float, temperature: float, idle_rate: float = 1, limit: int = 0
+    ) -> None:
         state, rng = self._state, self._task.rng
         lengths = state.lengths
         longest = int(lengths.max())
-        length_limit = max(min(round(_LENGTH_LIMIT * longest), longest - 1, self._longest), 1)
+        usual_limit = max(min(round(_LENGTH_LIMIT * longest), longest - 1, self._longest), 1)
+        length_limit = limit or usual_limit
         length_weight = _LENGTH_WEIGHT * len(lengths) / float(lengths.sum())
         state.target = state.target._replace(
             present_cost=float(present_cost),
             length_weight=length_weight,
             length_limit=length_limit,
-            excess_cost=_EXCESS_COST,
+            excess_cost=_OVER_LIMIT_COST if limit else _EXCESS_COST,
         )
         moves = 1 + (_MOVES_PER_QUBIT * lengths).astype(np.int64)
         moves += np.minimum(
