@@ -101,7 +101,11 @@ def test_a_worn_chip_is_repaired(seed, lengths):
 
 @pytest.mark.parametrize(
     ("chip", "sides", "count"),
-    [(PEGASUS, (5, 5, 6), 2), (dwave.graphs.chimera_graph(8), (4, 4, 4), 4)],
+    [
+        (PEGASUS, (5, 5, 6), 2),
+        (PEGASUS, (5, 4, 5), 3),
+        (dwave.graphs.chimera_graph(8), (4, 4, 4), 4),
+    ],
     ids=str,
 )
 def test_boxes_tile_a_chip(chip, sides, count):

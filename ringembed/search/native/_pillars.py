@@ -56,9 +56,7 @@ class Crosses:
         self.qubits = np.concatenate([down, along])
 
         alive = self.qubits.min(axis=0) >= 0
-        self.uncoupled = alive & ~target.has_edges(down[:, None], along).any(
-            axis=(0, 1)
-        )
+        self.uncoupled = alive & ~target.has_edges(down[:, None], along).any(axis=(0, 1))
         self.broken = ~alive | self.uncoupled
         for arm in down, along:
             self.broken |= ~target.has_edges(arm[:-1], arm[1:]).all(axis=0)
@@ -84,7 +82,8 @@ class Pillars:
     """The search for a place for the `box` that the source of `task` is.
 
     Attributes:
-        orders: The ways to turn the box that may fit: its axes along x, along y and up the pillar.
+        orders: The ways to turn the box that fit, as its axes along x, along y and up the pillar.
+            Those in which the most boxes would tile the chip come first.
     """
 
     task: Task
@@ -187,17 +186,13 @@ def pillars_for(task: Task) -> Pillars | None:
     if (box := box_of(task.source)) is None or not len((wires := wires_of(target, layout)).qubits):
         return None
     sides, pitch = box.sites.max(axis=0) + 1, pitch_of(layout)
+    lengths = [(wires.start[wires.direction == d] // pitch).max(initial=0) + 1 for d in (1, 0)]
     tracks = len(np.unique(wires.across % pitch))
-    extents = [wires.across[wires.direction == d].max(initial=0) for d in (0, 1)]
     # Chimera has so few tracks that a period of two cells pays, though it doubles the chains.
     for span in (1, 2) if layout.family == "chimera" else (1,):
-        orders = [
-            [x, y, z]
-            for x, y, z in permutations(range(3))
-            if sides[z] <= span * tracks
-            and (span * pitch * (sides[[x, y]] - 1) <= extents).all()
-            and not box.periodic[[x, y]].any()
-        ]
-        if orders:
+        largest = np.array([lengths[0] // span, lengths[1] // span, tracks * span])
+        turns = [[x, y, z] for x, y, z in permutations(range(3)) if not box.periodic[[x, y]].any()]
+        tiles = np.array([(largest // sides[order]).prod() for order in turns])
+        if orders := [turns[k] for k in np.argsort(-tiles, kind="stable") if tiles[k]]:
             return Pillars(task, box, Crosses(target, wires, pitch, span), orders)
     return None
