@@ -1,11 +1,13 @@
 """How a run's reads are divided into blocks."""
 
 import math
+from typing import NamedTuple
 
+from ringembed.annealing._kernel import GROUP
 from ringembed.annealing._kernel_model import KernelModel
 
-WIDTHS = 8, 16, 32, 64
-"""The reads that a block can hold: the bits of each unsigned integer type."""
+WIDTHS = 16, 32, 64
+"""The lanes that a block of ``sweep`` can have."""
 
 _MIN_COST_PER_THREAD = 2e6
 """The least `cost` for which a thread is started: 2 ms, well above the time to start one."""
@@ -14,13 +16,27 @@ _FLIP_RATE = 0.15
 """The share of its updates in which a usual anneal flips a spin. A rough figure."""
 
 
+class Plan(NamedTuple):
+    """The way to run some reads.
+
+    Attributes:
+        lanes: How many reads are swept at once. One means ``sweep_one``.
+        block_size: The reads in a block. ``sweep_one`` takes its block's reads in turn.
+        num_threads: How many threads are worth starting.
+    """
+
+    lanes: int
+    block_size: int
+    num_threads: int
+
+
 def plan(
     model: KernelModel, num_reads: int, num_sweeps: int, num_threads: int, pair_flips: bool = False
-) -> tuple[int, int]:
-    """Return how many reads are annealed together, and how many threads are worth starting.
+) -> Plan:
+    """Return the quickest plan. ``sweep_one`` has no `pair_flips`.
 
-    One read at a time means ``sweep_one``. Only that choice changes the samples, and it does not
-    depend on `num_threads`. That kernel has no `pair_flips`.
+    The choice of kernel changes the samples, and so does the block size of ``sweep_one``, so
+    neither depends on `num_threads`.
     """
 
     def total(lanes: int) -> float:
@@ -28,8 +44,11 @@ def plan(
 
     lanes = _width_for(num_reads) if pair_flips else min(_width_for(num_reads), 1, key=total)
     threads = max(min(num_threads, int(total(lanes) / _MIN_COST_PER_THREAD)), 1)
-    lanes = min(lanes, _width_for(num_reads / threads))
-    return lanes, min(threads, math.ceil(num_reads / lanes))
+    if lanes > 1:
+        lanes = size = _width_for(num_reads / threads)
+    else:
+        size = min(int(_MIN_COST_PER_THREAD / 2 / cost(model, 1) / (num_sweeps + 1)) + 1, 64)
+    return Plan(lanes, size, min(threads, math.ceil(num_reads / size)))
 
 
 def _width_for(num_reads: float) -> int:
@@ -38,13 +57,13 @@ def _width_for(num_reads: float) -> int:
 
 
 def cost(model: KernelModel, lanes: int) -> float:
-    """Return roughly the nanoseconds that one sweep of a block takes.
+    """Return roughly the nanoseconds that one sweep of so many `lanes` takes.
 
     The factors are rough costs for each site and each coupling. A change to them can change which
     kernel runs, and so the samples that a seed gives.
     """
-    sites, entries = len(model) + 8, len(model.weights)
+    sites, entries = len(model) + 1, len(model.weights)
     if lanes > 1:
-        return (lanes + 3) * (0.45 * sites + 0.045 * entries)
+        return (3 + 0.06 * lanes) * sites + (1.2 + 0.065 * lanes) * entries / GROUP
     updating = 0.07 * sites**2 if model.dense else entries
     return 2 * sites + _FLIP_RATE * (15 * sites + updating)

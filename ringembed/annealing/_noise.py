@@ -1,70 +1,131 @@
 """Random thresholds for spin updates.
 
-An update compares a spin's local field with temperature x noise. Logistic noise makes that the
-heat-bath rule, and exponential noise the Metropolis rule. The noise depends on neither the state
-nor the temperature, so it is made ahead, in bulk.
+An update compares beta times the energy that it would gain with a random threshold. Logistic
+thresholds make that the heat-bath rule, and logarithms of uniform ones the Metropolis rule.
+
+Drawing them afresh would cost several times the rest of the update, so they come from a table. The
+distribution is cut into 8190 *strata* of equal probability, and the table holds one value from
+each. An update takes 64 neighbouring entries, one for each read, from a random place. Two things
+make that nearly as good as fresh noise:
+
+- The strata stand in the order of a Lehmer generator with a good lattice. The entries of any two
+  reads therefore cover all pairs of values more evenly than they would in a shuffled table.
+- Entries are drawn again within their strata, and the further out in a tail, the more often. That
+  gives every flip its true odds, even one that is far rarer than a stratum.
 """
 
-import math
-from typing import Any
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ringembed.annealing._vector import load, splat, store, to_float32, view
+from ringembed.annealing._vector import load, store
 from ringembed.core._jit import helper, keep_apart
 
-STREAMS = 16
-"""Independent xoroshiro128+ generators, one to a lane. Each step gives two draws from each."""
+WINDOW = 64
+"""The entries that one update can use."""
 
-DRAWS = 2 * STREAMS
-"""The draws from one step of all generators."""
+UNITS = 2048
+"""Thresholds are multiplied by this and rounded down. An int16 then holds those from -16 to 16."""
 
-WORDS = 2 * STREAMS
-"""The 64-bit words of the generators' state."""
+_UPDATES_PER_ROW = 64
+"""The updates for each row of the tape. On average, they use half of the table's entries."""
 
-ROW = 12 * DRAWS
-"""The draws that are made at once for a group of reads. Eight rows fit the first-level cache."""
+_OCTAVES = 12
+"""Counted from either end, octave ``j`` is the 2**j strata that follow the first 2**j - 1."""
 
-UNIT = math.log(2) / 2**23
-"""Multiply the stored noise by this to get the standard distribution."""
+STRATA = 2 * (2**_OCTAVES - 1)
+"""The entries of a table. One more is the prime 8191."""
 
-_EDGE = 2**31 + 2**8  # The first float32 past every draw, so that u is never 0 or 1.
-_ONE = 0x3F800000  # The bits of float32(1).
-_FRACTION = 2**23 - 1  # The mask of a float32's fraction bits.
+_LEHMER = 1254
+"""A primitive root of 8191. Of all such roots, its first 63 powers have the smallest partial
+quotients over 8191, which is the usual measure of a good lattice in two dimensions."""
 
-# Minimax fit of (log2(1 + f) - f) / (f (1 - f)) on [0, 1]. The logarithm is good to 2e-5.
-_FIT = 0.44191703, -0.26717935, 0.14842653, -0.04514898
-# The same as a polynomial in the fraction bits.
-_C0, _C1, _C2, _C3, _C4 = (np.convolve(_FIT, [1, -1]) / 2.0 ** (23 * np.arange(5))).tolist()
+_TAPE_ROWS = 2**13
+"""The equally likely values that stand for each octave."""
+
+# A 64-bit linear congruential generator, with a multiplier from Steele and Vigna's tables.
+_MULTIPLIER = np.uint64(0xD1342543DE82EF95)
+
+
+class Noise(NamedTuple):
+    """The random state of a block of reads.
+
+    Attributes:
+        table: The thresholds, followed by the first `WINDOW` of them again.
+        places: The index in `table` of each stratum, from the lowest to the highest.
+        tape: The values for `redraw`: in each row, one for each octave of each tail.
+        state: The generator of places and sites, the updates left until the next row of the tape,
+            and the row that was played last.
+    """
+
+    table: np.ndarray
+    places: np.ndarray
+    tape: np.ndarray
+    state: np.ndarray
+
+
+def new_noise(bits: np.random.BitGenerator, logistic: bool) -> Noise:
+    """Return noise at a random row of its tape, with its strata turned by a random amount.
+
+    The table is empty, but so many rows are overdue that the first `redraw` fills all of it.
+    """
+    generator, row, turn = bits.random_raw(3).tolist()
+    overdue = 2 ** (_OCTAVES - 1) * _UPDATES_PER_ROW
+    return Noise(
+        np.empty(STRATA + WINDOW, dtype=np.int16),
+        _places()[turn % STRATA :],
+        _tape(logistic),
+        np.array([generator >> 1, -overdue, row % _TAPE_ROWS], dtype=np.int64),
+    )
+
+
+@cache
+def _places() -> np.ndarray:
+    """Return the step at which the Lehmer generator gives each of its values, twice over."""
+    values = [1]
+    while len(values) < STRATA:
+        values.append(values[-1] * _LEHMER % (STRATA + 1))
+    return np.tile(np.argsort(values).astype(np.uint16), 2)
+
+
+@cache
+def _tape(logistic: bool) -> np.ndarray:
+    """Return the tape. Each stratum's values are the middles of its equal parts, shuffled."""
+    rng, tape = np.random.default_rng(0), np.empty((_TAPE_ROWS, _OCTAVES, 2), dtype=np.int16)
+    for octave, upper in np.ndindex(_OCTAVES, 2):
+        strata = 2**octave
+        parts = _TAPE_ROWS // strata
+        within = (rng.permutation(parts)[:, np.newaxis] + 0.5) / parts
+        tail = (strata - 1 + np.arange(strata) + within).ravel() / STRATA
+        below = 1 - tail if upper else tail
+        thresholds = np.log(below / (1 - below) if logistic else below)
+        tape[:, octave, upper] = np.floor(UNITS * thresholds).clip(-(2**15), 2**15 - 1)
+    return tape.ravel()
 
 
 @helper
-def _log2(x: Any) -> Any:
-    """Return 2**23 log2(x): a float's bits, read as an integer, are nearly that already."""
-    bits = view(x, np.int32)
-    f = to_float32(bits & _FRACTION)
-    return ((((f * _C4 + _C3) * f + _C2) * f + _C1) * f + _C0) * f + to_float32(bits - _ONE)
+def redraw(noise: Noise, countdown: int) -> int:
+    """Play the rows of the tape that are due, and return the new `countdown` to the next.
 
-
-@helper
-def fill(noise: np.ndarray, row: int, count: int, state: np.ndarray, logistic: bool) -> None:
-    """Write `count` draws to a `row` of `noise`, and advance the generators of that row.
-
-    The draws are log(u / (1 - u)) if `logistic`, or else log(u), for uniform u. The logarithms
-    have a loop of their own, as the CPU overlaps the steps of two short loops better than of one.
+    A row gives a new value to the next stratum of each octave. `noise` holds pointers.
     """
     keep_apart()
-    own, indices = row * WORDS, range(row * ROW, row * ROW + count, DRAWS)
-    a, b = load(state, own, STREAMS), load(state, own + STREAMS, STREAMS)
-    slope, whole = (-1.0, _EDGE) if logistic else (0.0, 2 * _EDGE)
-    wholes = splat(np.float32(whole), DRAWS)
-    for index in indices:
-        centred = to_float32(view(a + b, np.int32))
-        store(noise, index, (centred + _EDGE) / (centred * slope + wholes))
-        mixed = a ^ b
-        a = ((a << 24) | (a >> 40)) ^ mixed ^ (mixed << 16)
-        b = (mixed << 37) | (mixed >> 27)
-    store(state, own, a)
-    store(state, own + STREAMS, b)
-    for index in indices:
-        store(noise, index, _log2(load(noise, index, DRAWS)))
+    table, places, tape, state = noise
+    while countdown <= 0:
+        countdown += _UPDATES_PER_ROW
+        row = state[2] = (state[2] + 1) & (_TAPE_ROWS - 1)
+        for octave in range(_OCTAVES):
+            outer = (1 << octave) - 1
+            stratum, column = outer + (row & outer), 2 * (row * _OCTAVES + octave)
+            table[places[stratum]] = tape[column]
+            table[places[STRATA - 1 - stratum]] = tape[column + 1]
+    store(table, STRATA, load(table, 0, WINDOW))
+    return countdown
+
+
+@helper
+def draw(generator: np.uint64, bound: int) -> tuple[np.uint64, np.uint64]:
+    """Return the next state of a generator, and from its top 36 bits a number below `bound`."""
+    generator = generator * _MULTIPLIER + np.uint64(1)
+    return generator, ((generator >> 28) * np.uint64(bound)) >> 36

@@ -7,18 +7,19 @@ from collections import deque
 from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
-from dataclasses import dataclass
 from functools import partial
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, NamedTuple, Self
 
-import dimod
 import numpy as np
 
-from ringembed.annealing import _blocks, _kernel, _noise
+from ringembed.annealing import _blocks, _precision
+from ringembed.annealing._kernel import DENSE_LANES, Pulls, sweep, sweep_one
 from ringembed.annealing._kernel_model import KernelModel
+from ringembed.annealing._noise import Noise, new_noise
 from ringembed.annealing._schedule import BetaSchedule
-from ringembed.core._model import Model
+from ringembed.core import _checks
+from ringembed.core._progress import Report
 
 _SLICE_COST = 5e7
 """The work between two checks for Ctrl-C, in the nanoseconds of ``_blocks.cost``."""
@@ -34,37 +35,90 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-@dataclass(frozen=True)
-class Run:
-    """One call of the annealer.
+class Moves(NamedTuple):
+    """How spins are updated.
 
     Attributes:
-        initial: Whether each variable starts up, for as many reads as do not start at random.
         gibbs: Whether updates are heat-bath ones, and not Metropolis.
+        random_order: Whether each update is at a random site.
         pair_flips: Whether coupled spins are also offered to flip together.
-        report: Called, from any thread, with the reads' worth of work that was just finished.
     """
 
-    model: Model
-    kernel_model: KernelModel
-    schedule: BetaSchedule
-    initial: np.ndarray
-    num_reads: int
     gibbs: bool
     random_order: bool
     pair_flips: bool
-    report: Callable[[float], object]
 
-    def _each_block(
-        self, seed: int | None, num_threads: int
-    ) -> Generator[tuple[np.ndarray, np.ndarray], None, None]:
-        """Yield the samples and energies of each block in turn. Closing this stops the run."""
-        reads, stop = self.num_reads, threading.Event()
-        lanes, num_threads = _blocks.plan(
-            self.kernel_model, reads, self.schedule.num_sweeps, num_threads, self.pair_flips
-        )
-        entropy = secrets.randbits(128) if seed is None else seed
-        anneal, firsts = partial(self._anneal, entropy, lanes, stop), range(0, reads, lanes)
+    @classmethod
+    def parse(
+        cls,
+        proposal_acceptance_criteria: str = "Gibbs",
+        randomize_order: bool = False,
+        pair_flips: bool = False,
+    ) -> Self:
+        """Return the moves that a sampler's arguments ask for."""
+        criteria = str(proposal_acceptance_criteria).lower()
+        if criteria not in ("gibbs", "metropolis"):
+            raise ValueError(
+                "proposal_acceptance_criteria must be 'Gibbs' or 'Metropolis', "
+                f"not {proposal_acceptance_criteria!r}"
+            )
+        return cls(criteria == "gibbs", bool(randomize_order), pair_flips)
+
+
+class Run:
+    """One call of the annealer.
+
+    Args:
+        model: The model.
+        schedule: Its temperatures.
+        moves: How its spins are updated.
+        num_reads: How many anneals to make.
+        initial: Whether each variable starts up, for as many reads as do not start at random.
+        seed: Fixes the samples.
+        num_threads: The most threads to use, or None for the number of usable cores.
+    """
+
+    def __init__(
+        self,
+        model: KernelModel,
+        schedule: BetaSchedule,
+        moves: Moves,
+        num_reads: int,
+        initial: np.ndarray | None = None,
+        seed: int | None = None,
+        num_threads: int | None = None,
+    ) -> None:
+        threads = usable_cores() if num_threads is None else num_threads
+        threads = _checks.integer("num_threads", threads)
+        self._model, self._schedule, self._moves = model, schedule, moves
+        self._num_reads, self._initial = num_reads, initial
+        self._entropy = secrets.randbits(128) if seed is None else seed
+        self._plan = _blocks.plan(model, num_reads, schedule.num_sweeps, threads, moves.pair_flips)
+        self._stages = _precision.stages(model, schedule, self._plan.lanes > 1, moves.pair_flips)
+
+    def collect(
+        self, interrupt: Callable[[], object] | None = None, report: Report = lambda _: None
+    ) -> np.ndarray:
+        """Anneal, and return whether each variable ends up, with a row for each read.
+
+        Args:
+            interrupt: Called after each read. If it is true, that read is the last.
+            report: Called, from any thread, with the reads' worth of work that was just finished.
+        """
+        up = np.empty((self._num_reads, len(self._model)), dtype=bool)
+        with closing(self._each_block(up, report)) as blocks:
+            for reads in blocks:
+                if interrupt is not None:
+                    for read in reads:
+                        if interrupt():
+                            return up[: read + 1]
+        return up
+
+    def _each_block(self, up: np.ndarray, report: Report) -> Generator[range, None, None]:
+        """Fill in `up`, and yield the reads of each block in turn. Closing this stops the run."""
+        _, block_size, num_threads = self._plan
+        stop, firsts = threading.Event(), range(0, self._num_reads, block_size)
+        anneal = partial(self._anneal, up, report, stop)
         if num_threads == 1:
             yield from map(anneal, firsts)
             return
@@ -88,69 +142,56 @@ class Run:
             finally:
                 stop.set()
 
-    def collect(
-        self, seed: int | None, num_threads: int, interrupt: Callable[[], object] | None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Return the samples and energies, up to the first read after which `interrupt` is true."""
-        samples = np.empty((self.num_reads, len(self.model)), dtype=np.int8)
-        energies = np.empty(self.num_reads)
-        done = 0
-        with closing(self._each_block(seed, num_threads)) as blocks:
-            for block_samples, block_energies in blocks:
-                reads = range(done, done + len(block_energies))
-                samples[done : reads.stop], energies[done : reads.stop] = (
-                    block_samples,
-                    block_energies,
-                )
-                done = reads.stop
-                if interrupt is not None:
-                    for read in reads:
-                        if interrupt():
-                            return samples[: read + 1], energies[: read + 1]
-        return samples, energies
-
-    def _anneal(
-        self, entropy: int, lanes: int, stop: threading.Event, first: int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        kernel_model, model, count = (
-            self.kernel_model,
-            self.model,
-            min(lanes, self.num_reads - first),
+    def _anneal(self, up: np.ndarray, report: Report, stop: threading.Event, first: int) -> range:
+        """Anneal the block that begins with read `first`, and write its rows of `up`."""
+        model, (lanes, block_size, _) = self._model, self._plan
+        reads = range(first, min(first + block_size, self._num_reads))
+        # A narrow block takes its part of what the widest would get, so threads change no result.
+        first_lane = first % _blocks.WIDTHS[-1] if lanes > 1 else 0
+        bits = np.random.PCG64(
+            np.random.SeedSequence(self._entropy, spawn_key=[first - first_lane])
         )
-        packed, state = _random_start(entropy, first, lanes, len(model))
-        if len(given := self.initial[first : first + count]):
-            up = np.unpackbits(packed, axis=1, bitorder="little")
-            up[kernel_model.sites, : len(given)] = given.T
-            packed = np.packbits(up, axis=1, bitorder="little")
-        groups = packed.shape[1]
-        spins = packed.view(f"u{groups}").ravel()
+        noise = new_noise(bits, logistic=self._moves.gibbs)
+        spins = self._start(bits, reads, first_lane)
 
-        noise = _kernel.aligned(groups * _noise.ROW, np.float32)
-        updating = state, noise, self.gibbs, self.random_order
-        length = 1 + int(_SLICE_COST / _blocks.cost(kernel_model, lanes))
-        for betas, in_floats in self.schedule.slices(length, kernel_model.max_int_beta):
-            if stop.is_set():
-                break
-            if lanes > 1:
-                fields = kernel_model.float_fields if in_floats else kernel_model.int_fields
-                couplings = kernel_model.weights if self.pair_flips else None
-                _kernel.sweep(spins, fields, betas, *updating, couplings)
-            else:
-                outgoing = kernel_model.float_outgoing if in_floats else kernel_model.int_outgoing
-                local = _kernel.aligned(len(spins) + _kernel.DENSE_LANES, outgoing.steps.dtype)
-                _kernel.sweep_one(spins, outgoing, betas, *updating, local)
-            self.report(count * len(betas) / self.schedule.num_sweeps)
+        length = 1 + int(_SLICE_COST / _blocks.cost(model, lanes) * lanes / block_size)
+        for stage in self._stages:
+            for betas in self._schedule.slices(stage.sweeps, length):
+                if stop.is_set():
+                    return reads
+                self._sweep(spins, first_lane, stage.pulls, stage.gains(betas), noise)
+                report(len(reads) * len(betas) / self._schedule.num_sweeps)
 
-        spins = spins[kernel_model.sites]
-        binary = model.vartype is dimod.BINARY
-        energies = np.empty(groups * _kernel.GROUP)
-        _kernel.energies(spins, model.linear, model.edges, model.quadratic, binary, energies)
-        by_byte = np.ascontiguousarray(spins.view(np.uint8).reshape(-1, groups).T)
-        samples = np.unpackbits(by_byte, axis=0, count=count, bitorder="little").view(np.int8)
-        return samples if binary else 2 * samples - 1, energies[:count] + model.offset
+        up[first : reads.stop] = (spins.take(model.sites, axis=0) < 0).T[: len(reads)]
+        return reads
+
+    def _sweep(
+        self, spins: np.ndarray, first_lane: int, pulls: Pulls, gains: np.ndarray, noise: Noise
+    ) -> None:
+        gibbs, random_order, pair_flips = self._moves
+        updating = pulls, gains, noise, gibbs, random_order
+        if self._plan.lanes > 1:
+            width = np.dtype(f"u{self._plan.lanes // 8}").type(0)
+            sweep(spins, width, first_lane, *updating, pair_flips or None)
+        else:
+            local = _precision.aligned(len(spins) + DENSE_LANES, pulls.steps.dtype)
+            sweep_one(spins.T, local, *updating)
+
+    def _start(self, bits: np.random.BitGenerator, reads: range, first_lane: int) -> np.ndarray:
+        """Return the first spins of a block, by site and read."""
+        size, lanes = len(self._model), self._plan.lanes
+        random = np.unpackbits(bits.random_raw(size).view(np.uint8)).view(np.int8).reshape(-1, 64)
+        if lanes > 1:
+            spins = _precision.aligned(size * lanes, np.int8).reshape(size, lanes)
+        else:
+            spins = np.empty((len(reads), size), dtype=np.int8).T
+        np.negative(random[:, first_lane : first_lane + spins.shape[1]], out=spins)
+        if self._initial is not None and len(given := self._initial[reads.start : reads.stop]):
+            spins[self._model.sites, : len(given)] = -given.T.astype(np.int8)
+        return spins
 
 
-def _received(outbox: SimpleQueue[Any]) -> tuple[np.ndarray, np.ndarray]:
+def _received(outbox: SimpleQueue[Any]) -> range:
     """Wait for a block's result, or raise its error."""
     while True:
         with suppress(Empty):
@@ -158,16 +199,3 @@ def _received(outbox: SimpleQueue[Any]) -> tuple[np.ndarray, np.ndarray]:
             if isinstance(result, BaseException):
                 raise result
             return result
-
-
-def _random_start(entropy: int, first: int, lanes: int, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return a block's random start, as a byte for each site and group, and its random state.
-
-    A narrow block takes its part of what the widest would get, so threads cannot change a result.
-    """
-    skipped = first % _blocks.WIDTHS[-1] if lanes > 1 else 0
-    bits = np.random.PCG64(np.random.SeedSequence(entropy, spawn_key=(first - skipped,)))
-    groups = slice(skipped // _kernel.GROUP, (skipped + lanes - 1) // _kernel.GROUP + 1)
-    starts = bits.random_raw(size).view(np.uint8).reshape(size, 8)[:, groups]
-    state = np.append(bits.random_raw((8, _noise.WORDS))[groups], bits.random_raw(1))
-    return starts & np.uint8(255 if lanes > 1 else 1), state

@@ -6,12 +6,14 @@ from time import perf_counter_ns
 from typing import Any
 
 import dimod
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ringembed.annealing import _initial
 from ringembed.annealing._beta_range import default_beta_range
+from ringembed.annealing._energies import energies_of
 from ringembed.annealing._kernel_model import KernelModel
-from ringembed.annealing._run import Run, usable_cores
+from ringembed.annealing._run import Moves, Run
 from ringembed.annealing._schedule import SCHEDULE_TYPES, make_schedule
 from ringembed.core import _checks, _progress
 from ringembed.core._model import Model
@@ -95,15 +97,7 @@ class HeatBathSampler(dimod.Sampler, dimod.Initialized):
         started = perf_counter_ns()
         self.remove_unknown_kwargs(**unknown)
         seed = _checks.seed(seed)
-        threads = _checks.integer(
-            "num_threads", usable_cores() if num_threads is None else num_threads
-        )
-        criteria = str(proposal_acceptance_criteria).lower()
-        if criteria not in ("gibbs", "metropolis"):
-            raise ValueError(
-                "proposal_acceptance_criteria must be 'Gibbs' or 'Metropolis', "
-                f"not {proposal_acceptance_criteria!r}"
-            )
+        moves = Moves.parse(proposal_acceptance_criteria, randomize_order, self._pair_flips)
         if interrupt_function is not None and not callable(interrupt_function):
             raise TypeError(f"interrupt_function must be callable, not {interrupt_function!r}")
 
@@ -119,15 +113,19 @@ class HeatBathSampler(dimod.Sampler, dimod.Initialized):
             num_sweeps,
             num_sweeps_per_beta,
             lambda: default_beta_range(kernel_model),
+            greedy_end=True,
         )
+        run = Run(kernel_model, schedule, moves, num_reads, initial, seed, num_threads)
 
         prepared = perf_counter_ns()
         with _progress.bar("annealing", num_reads, progress) as report:
-            moves = criteria == "gibbs", bool(randomize_order), self._pair_flips
-            run = Run(model, kernel_model, schedule, initial, num_reads, *moves, report)
-            samples, energies = run.collect(seed, threads, interrupt_function)
+            up = run.collect(interrupt_function, report)
 
         sampled = perf_counter_ns()
+        energies, samples = energies_of(model, up), up.view(np.int8)
+        if model.vartype is dimod.SPIN:  # In place, as the samples may take gigabytes.
+            samples *= 2
+            samples -= 1
         info = {"beta_range": schedule.beta_range, "beta_schedule_type": beta_schedule_type}
         sampleset = dimod.SampleSet.from_samples(
             (samples, model.labels), model.vartype, energies, info=info, sort_labels=False

@@ -14,28 +14,45 @@ SCHEDULE_TYPES = ("linear", "geometric", "custom")
 DEFAULT_SWEEPS = 1000
 """The same as in dwave-samplers' simulated annealer."""
 
+_SWEEPS_PER_GREEDY_ONE = 32
+"""A default schedule ends with one greedy sweep for every so many, rounded up."""
+
+_MAX_GREEDY_SWEEPS = 16
+"""The most greedy sweeps at its end. In random order, so many miss one site in nine million."""
+
 
 @dataclass(frozen=True)
 class BetaSchedule:
-    """Inverse temperatures, each held for `sweeps_per_beta` sweeps."""
+    """Inverse temperatures, each held for `sweeps_per_beta` sweeps.
+
+    The last `greedy_sweeps` are at zero temperature instead.
+    """
 
     betas: np.ndarray
     sweeps_per_beta: int
     beta_range: list[float] | None
+    greedy_sweeps: int = 0
 
     @property
     def num_sweeps(self) -> int:
         """The length of the whole schedule."""
         return len(self.betas) * self.sweeps_per_beta
 
-    def slices(self, length: int, threshold: float) -> Iterator[tuple[np.ndarray, bool]]:
-        """Yield up to `length` sweeps' betas at a time, and whether `threshold` has been passed."""
-        above = self.betas > threshold
-        switch = int(above.argmax()) * self.sweeps_per_beta if above.any() else self.num_sweeps
-        for start, stop, passed in (0, switch, False), (switch, self.num_sweeps, True):
-            for first in range(start, stop, length):
-                sweeps = np.arange(first, min(first + length, stop))
-                yield self.betas[sweeps // self.sweeps_per_beta], passed
+    @property
+    def first_greedy(self) -> int:
+        """The number of sweeps before the greedy ones."""
+        return self.num_sweeps - self.greedy_sweeps
+
+    def betas_of(self, sweeps: range) -> np.ndarray:
+        """Return the beta of each of some consecutive `sweeps`."""
+        betas = self.betas[np.arange(sweeps.start, sweeps.stop) // self.sweeps_per_beta]
+        betas[max(self.first_greedy - sweeps.start, 0) :] = np.inf
+        return betas
+
+    def slices(self, sweeps: range, length: int) -> Iterator[np.ndarray]:
+        """Yield the betas of `sweeps`, up to `length` at a time."""
+        for first in range(0, len(sweeps), length):
+            yield self.betas_of(sweeps[first : first + length])
 
 
 def make_schedule(
@@ -45,8 +62,13 @@ def make_schedule(
     num_sweeps: int | None,
     sweeps_per_beta: int,
     default_range: Callable[[], list[float]],
+    greedy_end: bool = False,
 ) -> BetaSchedule:
-    """Check the arguments, which mean what they do in dwave-samplers, and build their schedule."""
+    """Check the arguments, which mean what they do in dwave-samplers, and build their schedule.
+
+    With `greedy_end`, a schedule over the `default_range` ends with a few greedy sweeps. They
+    settle the spins whose flips cost too little to have frozen, and take out the last heat.
+    """
     if kind not in SCHEDULE_TYPES:
         raise ValueError(f"beta_schedule_type must be one of {SCHEDULE_TYPES}, not {kind!r}")
     sweeps_per_beta = _checks.integer("num_sweeps_per_beta", sweeps_per_beta)
@@ -68,18 +90,27 @@ def make_schedule(
             f"num_sweeps={num_sweeps} is not a multiple of num_sweeps_per_beta={sweeps_per_beta}"
         )
     _checks.within_limit(num_betas, _checks.MAX_BETAS, "betas (num_sweeps / num_sweeps_per_beta)")
-    hot, cold = ends = ends or default_range()
+    greedy_sweeps = 0
+    if ends is None:
+        ends = default_range()
+        if greedy_end:
+            greedy_sweeps = min(math.ceil(num_sweeps / _SWEEPS_PER_GREEDY_ONE), _MAX_GREEDY_SWEEPS)
+    return BetaSchedule(_between(kind, ends, num_betas), sweeps_per_beta, ends, greedy_sweeps)
+
+
+def _between(kind: str, ends: list[float], num_betas: int) -> np.ndarray:
+    hot, cold = ends
     if np.inf in ends:
         raise ValueError(f"beta_range must be finite, not {ends}; a beta_schedule may hold inf")
     if num_betas == 1:
-        return BetaSchedule(np.array([cold]), sweeps_per_beta, ends)
-    if kind == "geometric" and 0 in ends:
-        raise ValueError(f"a geometric schedule needs a beta_range above zero, not {ends}")
+        return np.array([cold])
     if kind == "linear":
-        return BetaSchedule(np.linspace(hot, cold, num_betas), sweeps_per_beta, ends)
+        return np.linspace(hot, cold, num_betas)
+    if 0 in ends:
+        raise ValueError(f"a geometric schedule needs a beta_range above zero, not {ends}")
     # For a small problem, np.geomspace would take a tenth of the whole call.
     step = (math.log(cold) - math.log(hot)) / (num_betas - 1)
-    return BetaSchedule(np.exp(math.log(hot) + step * np.arange(num_betas)), sweeps_per_beta, ends)
+    return np.exp(math.log(hot) + step * np.arange(num_betas))
 
 
 def _custom(

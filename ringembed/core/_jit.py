@@ -5,13 +5,14 @@ import sys
 import threading
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 from numba import types
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic, is_jitted, register_jitable
 
 
@@ -24,13 +25,28 @@ def jit(function: Callable[..., Any]) -> Callable[..., Any]:
     # Numba misses edits to helpers in other files. Its cache is keyed by the function's name, so
     # a checksum of those files in the name makes it compile again.
     function.__qualname__ += "_" + _checksum(Path(inspect.getfile(function)).parent)
-    try:
-        compiled = numba.njit(function, cache=True, **options)
-    except RuntimeError:  # Neither the package's folder nor the user's cache folder is writable.
-        compiled = numba.njit(function, **options)
+    compiled = numba.njit(function, **options)
     if is_jitted(compiled):
+        with suppress(RuntimeError):  # Raised if no folder for a cache is writable.
+            compiled._cache = _ForgivingCache(function)
         compiled.compile = _reraising_interrupts()(compiled.compile)
     return compiled
+
+
+class _ForgivingCache(FunctionCache):
+    """Numba's cache, except that a damaged file or a full disk only means compiling again."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # Unpickling a damaged file can raise an error of any type.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):  # Saving reads the index too, which may be beyond mending.
+            super().save_overload(signature, result)
 
 
 @contextmanager

@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 import dimod
 import numpy as np
 
-from ringembed.annealing import _kernel
+from ringembed.annealing._energies import energies_of as energies_of
 from ringembed.core._jit import jit
-from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 
 _VALUES_AT_ONCE = 2**20
@@ -105,11 +104,3 @@ def values_of(up: np.ndarray, vartype: dimod.Vartype) -> np.ndarray:
     """Return booleans as the values of `vartype`."""
     values = up.astype(np.int8)
     return values if vartype is dimod.BINARY else 2 * values - 1
-
-
-def energies_of(model: Model, up: np.ndarray) -> np.ndarray:
-    """Return the energy of each row of `up`, with one pass over the model for every 64 rows."""
-    energies, masks = np.empty((-(-len(up) // 64), 64)), np.empty(len(model), dtype=np.uint64)
-    arrays, binary = (model.linear, model.edges, model.quadratic), model.vartype is dimod.BINARY
-    _kernel.energies_of_rows(np.ascontiguousarray(up), *arrays, binary, masks, energies)
-    return energies.ravel()[: len(up)] + model.offset

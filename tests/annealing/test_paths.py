@@ -17,7 +17,7 @@ PATHS = {"rows": (1, 0), "neighbours": (1, 2), **{f"{n} lanes": (n, 2) for n in 
 @pytest.fixture(params=PATHS)
 def path(request, monkeypatch):
     lanes, dense_from = PATHS[request.param]
-    monkeypatch.setattr(_blocks, "plan", lambda *_: (lanes, 1))
+    monkeypatch.setattr(_blocks, "plan", lambda *_: _blocks.Plan(lanes, max(lanes, 3), 1))
     monkeypatch.setattr(_kernel_model, "_DENSE", dense_from)
     return request.param
 
@@ -90,11 +90,11 @@ def test_no_sweep_repeats_another_at_any_shift_of_sites(path):
 
 
 @pytest.mark.parametrize("randomize_order", [False, True])
-@pytest.mark.parametrize("num_reads", [9, 16, 17, 40, 64, 130])
+@pytest.mark.parametrize("num_reads", [17, 32, 40, 64, 130])
 def test_threads_share_a_few_reads_of_a_large_graph_and_change_nothing(num_reads, randomize_order):
     bqm = copies(random_bqm(6, seed=0, density=1), 201)
-    assert _blocks.plan(_kernel_model.KernelModel(Model.from_bqm(bqm)), num_reads, 500, 2)[1] == 2
-    options = {"num_sweeps": 500, "seed": 1, "randomize_order": randomize_order}
+    assert _blocks.plan(_kernel_model.KernelModel(Model.from_bqm(bqm)), num_reads, 1000, 2)[2] == 2
+    options = {"num_sweeps": 1000, "seed": 1, "randomize_order": randomize_order}
     options["initial_states"] = np.ones((5, len(bqm)))
     one, *others = (
         HeatBathSampler().sample(bqm, num_reads=num_reads, num_threads=n, **options).record

@@ -102,3 +102,23 @@ def test_the_compiled_cache_notices_an_edit_to_a_helper(tmp_path):
             del sys.modules["caller"], sys.modules["part"], sys.modules["_jit"]
     """
     assert python(code, cwd=tmp_path).splitlines() == ["1 0", "1 1", "2 0"]
+
+
+def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
+    shutil.copy(ROOT / "ringembed" / "core" / "_jit.py", tmp_path)
+    (tmp_path / "caller.py").write_text("from _jit import jit\n@jit\ndef seven(): return 7")
+    code = """if True:
+        import pathlib, sys
+        def call():
+            from caller import seven
+            del sys.modules["caller"]
+            return seven(), len(seven.stats.cache_hits)
+        call()
+        for suffix in "nbi", "nbc":
+            for damaged in lambda data: b"", lambda data: data[:-9], lambda data: data[::-1]:
+                (file,) = pathlib.Path().glob(f"**/*.{suffix}")
+                file.write_bytes(damaged(file.read_bytes()))
+                print(*call(), *call())
+    """
+    printed = python(code, cwd=tmp_path, NUMBA_CACHE_DIR=str(tmp_path))
+    assert printed.splitlines() == 6 * ["7 0 7 1"]
