@@ -3,6 +3,7 @@
 import numpy as np
 
 from ringembed.annealing._kernel_model import KernelModel
+from ringembed.annealing._sweep import GROUP
 from ringembed.core._jit import jit
 
 _MELTED = 1.0
@@ -57,7 +58,9 @@ def _gaps(model: KernelModel, unit: float) -> tuple[np.ndarray, int]:
     spins = np.sign(np.random.default_rng(0).random((quenches, len(model))) - 0.5)
     fields = np.empty_like(spins)
     ties = model.largest_fields * _ROUNDING
-    _quench(model.starts, model.neighbours, model.weights, model.linear, ties, spins, fields)
+    starts = (model.starts // GROUP).astype(np.uint64)
+    groups = model.neighbours.reshape(-1, GROUP), model.weights.reshape(-1, GROUP)
+    _quench(starts, *groups, model.linear, ties, spins, fields)
     sizes = np.abs(fields)
     gaps = np.sort(2 * sizes[sizes > ties] / unit)
     return gaps if len(gaps) else np.ones(1), quenches
@@ -96,8 +99,11 @@ def _quench(
             settled = True
             for site in range(len(linear)):
                 field = linear[site]
-                for entry in range(starts[site], starts[site + 1]):
-                    field += weights[entry] * spins[row, neighbours[entry]]
+                for group in range(starts[site], starts[site + 1]):
+                    part = 0.0  # The CPU can work on several of these sums at once.
+                    for k in range(GROUP):
+                        part += weights[group, k] * spins[row, neighbours[group, k]]
+                    field += part
                 fields[row, site] = field
                 if field * spins[row, site] > -ties[site]:
                     spins[row, site] = -spins[row, site]

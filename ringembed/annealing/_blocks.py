@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ringembed.annealing._kernel import GROUP
 from ringembed.annealing._kernel_model import KernelModel
+from ringembed.annealing._sweep import GROUP
 
 WIDTHS = 16, 32, 64
 """The lanes that a block of ``sweep`` can have."""
@@ -64,6 +64,6 @@ def cost(model: KernelModel, lanes: int) -> float:
     """
     sites, entries = len(model) + 1, len(model.weights)
     if lanes > 1:
-        return (3 + 0.06 * lanes) * sites + (1.2 + 0.065 * lanes) * entries / GROUP
+        return (2.5 + 0.07 * lanes) * sites + (1.6 + 0.04 * lanes) * entries / GROUP
     updating = 0.07 * sites**2 if model.dense else entries
-    return 2 * sites + _FLIP_RATE * (15 * sites + updating)
+    return 3 * sites + _FLIP_RATE * (15 * sites + updating)

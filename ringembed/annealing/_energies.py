@@ -1,5 +1,7 @@
 """The energies of many states at once."""
 
+import math
+
 import dimod
 import numpy as np
 
@@ -7,47 +9,46 @@ from ringembed.annealing._vector import row, splat, store
 from ringembed.core._jit import jit
 from ringembed.core._model import Model
 
-_LANES = 16
+_LANES = 8
 """The states that share one pass over the model. Each has a bit in every variable's mask."""
 
-_BITS = (np.arange(256)[:, np.newaxis] >> np.arange(8) & 1).astype(np.float64)
+_BITS = (np.arange(256)[:, np.newaxis] >> np.arange(_LANES) & 1).astype(np.float64)
 _VALUES = {dimod.BINARY: _BITS, dimod.SPIN: 2 * _BITS - 1}
-"""For each byte of a mask, the values of the variable in those eight states."""
+"""For each mask, the variable's values in those states."""
 
 
 def energies_of(model: Model, up: np.ndarray) -> np.ndarray:
     """Return the energy of each row of `up`, which says whether each variable is up."""
-    energies, masks = np.empty(len(up) + _LANES), np.empty(len(model), dtype=np.uint16)
-    terms = model.linear, model.edges, model.quadratic
+    masks = np.zeros((math.ceil(len(up) / _LANES), len(model)), dtype=np.uint8)
+    bits = np.asarray(up, dtype=bool).view(np.uint8)
+    for lane in range(min(_LANES, len(up))):  # This is several times as fast as np.packbits.
+        rows = bits[lane::_LANES]
+        masks[: len(rows)] += rows * np.uint8(1 << lane)
+    energies = np.empty(_LANES * len(masks))
+    # Unsigned, so that Numba leaves out its test for a negative index.
+    terms = model.linear, np.asarray(model.edges, dtype=np.int64).view(np.uint64), model.quadratic
     values, binary = _VALUES[model.vartype], model.vartype is dimod.BINARY
-    _add_terms(np.ascontiguousarray(up, dtype=bool), *terms, values, binary, masks, energies)
+    _add_terms(masks, *terms, values, binary, energies)
     return energies[: len(up)] + model.offset
 
 
 @jit
 def _add_terms(
-    up: np.ndarray,
+    masks: np.ndarray,
     linear: np.ndarray,
     edges: np.ndarray,
     quadratic: np.ndarray,
     values: np.ndarray,
     binary: bool,
-    masks: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Write each row's energy, without the offset, to `out`. `masks` is scratch space."""
-    for first in range(0, len(up), _LANES):
-        for bit in range(min(_LANES, len(up) - first)):
-            for i in range(len(masks)):
-                masks[i] = (masks[i] if bit else 0) | (up[first + bit, i] << bit)
-        low = high = splat(0.0, 8)
+    """Write the energies, without the offset, of the states in each row of `masks` to `out`."""
+    for block in range(len(masks)):
+        total = splat(0.0, _LANES)
         for i in range(len(linear)):
-            low = low + row(values, masks[i] & 255, 8) * linear[i]
-            high = high + row(values, masks[i] >> 8, 8) * linear[i]
+            total = total + row(values, masks[block, i], _LANES) * linear[i]
         for k in range(len(quadratic)):
-            u, v = masks[np.uint64(edges[0, k])], masks[np.uint64(edges[1, k])]
-            product = u & v if binary else u ^ v ^ np.uint16(0xFFFF)
-            low = low + row(values, product & 255, 8) * quadratic[k]
-            high = high + row(values, product >> 8, 8) * quadratic[k]
-        store(out, first, low)
-        store(out, first + 8, high)
+            u, v = masks[block, edges[0, k]], masks[block, edges[1, k]]
+            product = u & v if binary else u ^ v ^ np.uint8(255)
+            total = total + row(values, product, _LANES) * quadratic[k]
+        store(out, _LANES * block, total)

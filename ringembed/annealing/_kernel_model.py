@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ringembed.annealing._kernel import DENSE_LANES, GROUP
+from ringembed.annealing._sweep import GROUP
+from ringembed.annealing._sweep_one import DENSE_LANES
 from ringembed.core._graph import starts_of
 from ringembed.core._jit import jit
 from ringembed.core._model import Model
@@ -49,6 +50,10 @@ class KernelModel:
 
     def __len__(self) -> int:
         return len(self.linear)
+
+    def owners(self) -> np.ndarray:
+        """Return the site at which each of `weights` is listed."""
+        return np.arange(len(self)).repeat(np.diff(self.starts))
 
     def sum_by_site(self, values: np.ndarray) -> np.ndarray:
         """Add up `values`, one for each of `weights`, at their sites."""

@@ -15,9 +15,12 @@ make that nearly as good as fresh noise:
 """
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
 
 from ringembed.annealing._vector import load, store
 from ringembed.core._jit import helper, keep_apart
@@ -28,8 +31,8 @@ WINDOW = 64
 UNITS = 2048
 """Thresholds are multiplied by this and rounded down. An int16 then holds those from -16 to 16."""
 
-_UPDATES_PER_ROW = 64
-"""The updates for each row of the tape. On average, they use half of the table's entries."""
+_USES_PER_ROW = 4096
+"""The thresholds that are used for each row of the tape: about half as many as the table has."""
 
 _OCTAVES = 12
 """Counted from either end, octave ``j`` is the 2**j strata that follow the first 2**j - 1."""
@@ -45,7 +48,7 @@ _TAPE_ROWS = 2**13
 """The equally likely values that stand for each octave."""
 
 # A 64-bit linear congruential generator, with a multiplier from Steele and Vigna's tables.
-_MULTIPLIER = np.uint64(0xD1342543DE82EF95)
+_MULTIPLIER = 0xD1342543DE82EF95
 
 
 class Noise(NamedTuple):
@@ -55,8 +58,8 @@ class Noise(NamedTuple):
         table: The thresholds, followed by the first `WINDOW` of them again.
         places: The index in `table` of each stratum, from the lowest to the highest.
         tape: The values for `redraw`: in each row, one for each octave of each tail.
-        state: The generator of places and sites, the updates left until the next row of the tape,
-            and the row that was played last.
+        state: The generator of places and sites, the uses left until the next row of the tape, and
+            the row that was played last.
     """
 
     table: np.ndarray
@@ -71,7 +74,7 @@ def new_noise(bits: np.random.BitGenerator, logistic: bool) -> Noise:
     The table is empty, but so many rows are overdue that the first `redraw` fills all of it.
     """
     generator, row, turn = bits.random_raw(3).tolist()
-    overdue = 2 ** (_OCTAVES - 1) * _UPDATES_PER_ROW
+    overdue = 2 ** (_OCTAVES - 1) * _USES_PER_ROW
     return Noise(
         np.empty(STRATA + WINDOW, dtype=np.int16),
         _places()[turn % STRATA :],
@@ -113,7 +116,7 @@ def redraw(noise: Noise, countdown: int) -> int:
     keep_apart()
     table, places, tape, state = noise
     while countdown <= 0:
-        countdown += _UPDATES_PER_ROW
+        countdown += _USES_PER_ROW
         row = state[2] = (state[2] + 1) & (_TAPE_ROWS - 1)
         for octave in range(_OCTAVES):
             outer = (1 << octave) - 1
@@ -124,8 +127,16 @@ def redraw(noise: Noise, countdown: int) -> int:
     return countdown
 
 
-@helper
-def draw(generator: np.uint64, bound: int) -> tuple[np.uint64, np.uint64]:
-    """Return the next state of a generator, and from its top 36 bits a number below `bound`."""
-    generator = generator * _MULTIPLIER + np.uint64(1)
-    return generator, ((generator >> 28) * np.uint64(bound)) >> 36
+@intrinsic
+def draw(typing: Any, generator: Any, bound: Any) -> Any:
+    """Return the next state of a generator, and from its top bits a number below `bound`."""
+    result = types.UniTuple(types.uint64, 2)
+
+    def lowering(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        word, wide = ir.IntType(64), ir.IntType(128)
+        state = builder.add(builder.mul(args[0], word(_MULTIPLIER)), word(1))
+        product = builder.mul(builder.zext(state, wide), builder.zext(args[1], wide))
+        number = builder.trunc(builder.lshr(product, wide(64)), word)
+        return context.make_tuple(builder, result, [state, number])
+
+    return result(types.uint64, types.uint64), lowering

@@ -8,13 +8,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike
 
-from ringembed.annealing import _kernel, _noise
-from ringembed.annealing._kernel import DENSE_LANES, GROUP, SPACING, Pulls
+from ringembed.annealing import _noise
 from ringembed.annealing._kernel_model import KernelModel
 from ringembed.annealing._schedule import BetaSchedule
-from ringembed.annealing._shuffles import ENTRIES
+from ringembed.annealing._sweep import GROUP, Pairs, Tables, make_tables
+from ringembed.annealing._sweep_one import DENSE_LANES, Steps
+from ringembed.annealing._vector import aligned
 
 _AT_FIXED_BETA = 2.5e-4
 """The most by which rounding the biases may change the logarithm of a flip's odds. The manual
@@ -35,16 +35,18 @@ _MIN_SWEEPS = 8
 
 
 class Stage(NamedTuple):
-    """The `sweeps` of a schedule that run on `pulls`, which are `scale` times the true ones."""
+    """The `sweeps` of a schedule that run on one `rounded` model, `scale` times the true one."""
 
     sweeps: range
-    pulls: Pulls
+    dtype: type
     scale: float
+    rounded: Tables | Steps
+    pairs: Pairs | None
 
     def gains(self, betas: np.ndarray) -> np.ndarray:
-        """Return the factors that turn `pulls` into the units of the noise, at each of `betas`."""
-        # This stands for zero temperature. Its product with a pull must not overflow a float32.
-        largest = 1e300 if self.pulls.steps.dtype == np.float64 else 1e20
+        """Return the factors that turn a pull into the units of the noise, at each of `betas`."""
+        # This stands for zero temperature. Integers are compared in float32, which overflows early.
+        largest = 1e300 if self.dtype is np.float64 else 1e20
         with np.errstate(over="ignore"):
             return np.minimum(betas / self.scale * (2 * _noise.UNITS), largest)
 
@@ -54,43 +56,44 @@ def stages(
 ) -> list[Stage]:
     """Return the stages of a run, for ``sweep`` if `in_blocks`, and else for ``sweep_one``."""
     found: list[Stage] = []
-    first, end, spins = 0, schedule.num_sweeps, 2 if pair_flips else 1
-    for dtype in np.int16, np.int32:
+    first, end = 0, schedule.num_sweeps
+    for dtype in np.int16, np.int32, np.float64:
         if first == end:
             break
-        scale, linear, weights, error = _whole_numbers(model, np.iinfo(dtype).max // spins)
-        if in_blocks and dtype is np.int16:
-            error += _COMPARISON_ERROR
-        stop = _precise_sweeps(schedule, spins * error / scale) if error < math.inf else 0
+        scale, error = _scale_and_error(model, dtype, in_blocks, pair_flips)
+        stop = _precise_sweeps(schedule, error)
         # Laying out a dense model takes as long as many sweeps of one read, so do it only once.
-        least = _MIN_SWEEPS if in_blocks or dtype is np.int32 else end
+        least = end if dtype is np.int16 and not in_blocks else _MIN_SWEEPS
         if stop == end or stop - first >= least:
-            pulls = _pulls(model, linear, weights, weights, dtype, in_blocks)
-            found.append(Stage(range(first, stop), pulls, scale))
+            rounded = (_tables if in_blocks else _steps)(model, dtype, scale)
+            pairs = _pairs(model, dtype, scale) if pair_flips else None
+            found.append(Stage(range(first, stop), dtype, scale, rounded, pairs))
             first = stop
-    if first < end:
-        found.append(Stage(range(first, end), _in_floats(model, in_blocks), 1.0))
     return found
 
 
-def _whole_numbers(model: KernelModel, limit: int) -> tuple[float, np.ndarray, np.ndarray, float]:
-    """Scale and round the biases so that no field passes `limit`.
+def _scale_and_error(
+    model: KernelModel, dtype: type, in_blocks: bool, pair_flips: bool
+) -> tuple[float, float]:
+    """Return the scale at which the model fills `dtype`, and the most that a pull is then off by.
 
-    Returns:
-        The scale, the rounded fields and couplings, and the largest error that a local field can
-        have, which is infinite if the model does not fit.
+    The error is in the model's own units. It is infinite if the model cannot fit.
     """
-    room = limit - (int(model.degrees.max(initial=0)) + 2) // 2  # Each term may be rounded up.
-    largest = float(model.largest_fields.max(initial=0))
-    fullest = min(max(room, 1) / (largest or 1), 2.0**1000)
+    if dtype is np.float64:
+        return 1.0, 0.0
+    # A pull is a sum of terms that are each rounded once. A pair's has two pulls and a coupling.
+    degree, spins = int(model.degrees.max(initial=0)), 2 if pair_flips else 1
+    terms = spins * (max(math.ceil(degree / GROUP), 1) if in_blocks else degree + 1) + pair_flips
+    room = (np.iinfo(dtype).max - math.ceil(terms / 2)) // spins
+    if room <= 0:
+        return 1.0, math.inf
+    fullest = min(room / float(model.largest_fields.max(initial=0) or 1), 2.0**1000)
+    comparing = _COMPARISON_ERROR if in_blocks and dtype is np.int16 else 0
     # A power of two keeps whole biases exact. Any others are best served by the largest scale.
     power_of_two = 2.0 ** (math.frexp(fullest)[1] - 1)
-    scale = power_of_two if _are_whole(model, power_of_two) else fullest
-    exact_linear, exact_weights = model.linear * scale, model.weights * scale
-    linear, weights = np.rint(exact_linear), np.rint(exact_weights)
-    exact_weights -= weights
-    errors = abs(linear - exact_linear) + model.sum_by_site(np.abs(exact_weights, exact_weights))
-    return scale, linear, weights, float(errors.max(initial=0)) if room > 0 else math.inf
+    if _are_whole(model, power_of_two):
+        return power_of_two, comparing / power_of_two
+    return fullest, (comparing + terms / 2) / fullest
 
 
 def _are_whole(model: KernelModel, scale: float) -> bool:
@@ -107,6 +110,8 @@ def _precise_sweeps(schedule: BetaSchedule, error: float) -> int:
     betas = schedule.betas
     if not error:
         return schedule.num_sweeps
+    if error == math.inf:
+        return 0
     too_cold = betas > _AT_FIXED_BETA / 2 / error
     if schedule.sweeps_per_beta == 1 and len(betas) > 1:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -122,51 +127,44 @@ def _precise_sweeps(schedule: BetaSchedule, error: float) -> int:
     return sweeps
 
 
-def _in_floats(model: KernelModel, in_blocks: bool) -> Pulls:
-    """Round each site's terms to 52 bits of its largest field, so that their sums are exact."""
-    _, exponents = np.frexp(model.largest_fields)
-    scales = np.ldexp(1.0, np.minimum(52 - exponents, 1000))
+def _on_grid(model: KernelModel, biases: np.ndarray, sites: np.ndarray) -> np.ndarray:
+    """Round `biases` to 52 bits of the largest field at the `sites` on which they act.
 
-    def rounded(biases: np.ndarray, scales: np.ndarray) -> np.ndarray:
-        return np.rint(biases * scales) / scales
-
-    incoming = rounded(model.weights, scales.repeat(np.diff(model.starts)))
-    listed = incoming if in_blocks else rounded(model.weights, scales[model.neighbours])
-    return _pulls(model, rounded(model.linear, scales), incoming, listed, np.float64, in_blocks)
-
-
-def _pulls(
-    model: KernelModel,
-    linear: np.ndarray,
-    incoming: np.ndarray,
-    listed: np.ndarray,
-    dtype: DTypeLike,
-    in_blocks: bool,
-) -> Pulls:
-    """Lay out rounded biases for a kernel.
-
-    `incoming` has the couplings as they act on their own site. `listed` has them as the kernel
-    uses them: the same for ``sweep``, but as they act on the neighbour for ``sweep_one``.
+    Their sums in float64 are then exact, so terms that should cancel do.
     """
+    _, exponents = np.frexp(model.largest_fields)
+    scales = np.ldexp(1.0, np.minimum(52 - exponents, 1000))[sites]
+    return np.rint(biases * scales) / scales
+
+
+def _tables(model: KernelModel, dtype: type, scale: float) -> Tables:
+    linear, weights = model.linear, model.weights
+    if dtype is np.float64:
+        linear = _on_grid(model, linear, np.arange(len(model)))
+        weights = _on_grid(model, weights, model.owners())
+    return make_tables(model.starts, model.neighbours, weights, linear, scale, dtype)
+
+
+def _pairs(model: KernelModel, dtype: type, scale: float) -> Pairs:
+    steps = -2 * scale * model.weights
+    return Pairs(model.degrees, steps if dtype is np.float64 else np.rint(steps).astype(dtype))
+
+
+def _steps(model: KernelModel, dtype: type, scale: float) -> Steps:
+    if dtype is np.float64:
+        linear = _on_grid(model, model.linear, np.arange(len(model)))
+        incoming = _on_grid(model, model.weights, model.owners())
+        outgoing = _on_grid(model, model.weights, model.neighbours)
+    else:
+        linear = np.rint(scale * model.linear)
+        incoming = outgoing = np.rint(scale * model.weights)
     bases = (model.sum_by_site(incoming) - linear).astype(dtype)
     # A step may wrap round in an integer type, and the sum that it enters then wraps back.
-    steps = listed.astype(dtype) * -2
-    starts, degrees, neighbours = model.starts, model.degrees, model.neighbours
-    if in_blocks:
-        tables = aligned(len(steps) // GROUP * ENTRIES, dtype)
-        pulls = Pulls(starts, degrees, neighbours * SPACING, steps, bases, tables)
-        _kernel.tabulate(pulls)
-        return pulls
+    steps = outgoing.astype(dtype) * -2
     if not model.dense:
-        return Pulls(starts, degrees, neighbours, steps, bases, steps[:0])
+        return Steps(model.starts, model.degrees, model.neighbours, steps, bases)
     size, width = len(model), len(model) + -len(model) % DENSE_LANES
-    rows, firsts = aligned(size * width, dtype), width * np.arange(size + 1)
-    rows[firsts[:-1].repeat(np.diff(starts)) + neighbours] = steps
-    return Pulls(firsts, np.full(size, width), neighbours[:0], rows, bases, steps[:0])
-
-
-def aligned(size: int, dtype: DTypeLike) -> np.ndarray:
-    """Return `size` zeros that start on a cache line."""
-    room = np.zeros(size + 64, dtype=dtype)
-    skip = -room.__array_interface__["data"][0] % 64 // room.itemsize
-    return room[skip : skip + size]
+    rows = aligned(size * width, dtype)
+    rows[model.owners() * width + model.neighbours] = steps
+    starts, degrees = width * np.arange(size), np.full(size, width)
+    return Steps(starts, degrees, model.neighbours[:0], rows, bases)

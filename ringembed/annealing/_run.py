@@ -13,11 +13,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ringembed.annealing import _blocks, _precision
-from ringembed.annealing._kernel import DENSE_LANES, Pulls, sweep, sweep_one
+from ringembed.annealing import _blocks
 from ringembed.annealing._kernel_model import KernelModel
 from ringembed.annealing._noise import Noise, new_noise
+from ringembed.annealing._precision import Stage, stages
 from ringembed.annealing._schedule import BetaSchedule
+from ringembed.annealing._sweep import sweep
+from ringembed.annealing._sweep_one import DENSE_LANES, sweep_one
+from ringembed.annealing._vector import aligned
 from ringembed.core import _checks
 from ringembed.core._progress import Report
 
@@ -94,7 +97,7 @@ class Run:
         self._num_reads, self._initial = num_reads, initial
         self._entropy = secrets.randbits(128) if seed is None else seed
         self._plan = _blocks.plan(model, num_reads, schedule.num_sweeps, threads, moves.pair_flips)
-        self._stages = _precision.stages(model, schedule, self._plan.lanes > 1, moves.pair_flips)
+        self._stages = stages(model, schedule, self._plan.lanes > 1, moves.pair_flips)
 
     def collect(
         self, interrupt: Callable[[], object] | None = None, report: Report = lambda _: None
@@ -159,30 +162,29 @@ class Run:
             for betas in self._schedule.slices(stage.sweeps, length):
                 if stop.is_set():
                     return reads
-                self._sweep(spins, first_lane, stage.pulls, stage.gains(betas), noise)
+                self._sweep(spins, first_lane, stage, betas, noise)
                 report(len(reads) * len(betas) / self._schedule.num_sweeps)
 
         up[first : reads.stop] = (spins.take(model.sites, axis=0) < 0).T[: len(reads)]
         return reads
 
     def _sweep(
-        self, spins: np.ndarray, first_lane: int, pulls: Pulls, gains: np.ndarray, noise: Noise
+        self, spins: np.ndarray, first_lane: int, stage: Stage, betas: np.ndarray, noise: Noise
     ) -> None:
-        gibbs, random_order, pair_flips = self._moves
-        updating = pulls, gains, noise, gibbs, random_order
+        updating = stage.gains(betas), noise, self._moves.gibbs, self._moves.random_order
         if self._plan.lanes > 1:
             width = np.dtype(f"u{self._plan.lanes // 8}").type(0)
-            sweep(spins, width, first_lane, *updating, pair_flips or None)
+            sweep(spins, width, first_lane, stage.rounded, stage.pairs, *updating)
         else:
-            local = _precision.aligned(len(spins) + DENSE_LANES, pulls.steps.dtype)
-            sweep_one(spins.T, local, *updating)
+            pulls = aligned(len(spins) + DENSE_LANES, stage.dtype)
+            sweep_one(spins.T, pulls, stage.rounded, *updating)
 
     def _start(self, bits: np.random.BitGenerator, reads: range, first_lane: int) -> np.ndarray:
         """Return the first spins of a block, by site and read."""
         size, lanes = len(self._model), self._plan.lanes
         random = np.unpackbits(bits.random_raw(size).view(np.uint8)).view(np.int8).reshape(-1, 64)
         if lanes > 1:
-            spins = _precision.aligned(size * lanes, np.int8).reshape(size, lanes)
+            spins = aligned(size * lanes, np.int8).reshape(size, lanes)
         else:
             spins = np.empty((len(reads), size), dtype=np.int8).T
         np.negative(random[:, first_lane : first_lane + spins.shape[1]], out=spins)

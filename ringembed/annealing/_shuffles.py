@@ -8,6 +8,7 @@ that order, on every CPU, until `exceeds` turns them into spins again.
 """
 
 from collections.abc import Iterable
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -97,22 +98,59 @@ class _Registers:
             return found
         entries = builder.load(table, align=1)
         repeated = self.pick(entries, entries, np.arange(self.size) % ENTRIES)
-        signature = ir.FunctionType(keys.type, [keys.type, keys.type])
-        function = cgutils.get_or_insert_function(builder.module, signature, self.instruction)
-        return builder.call(function, [repeated, keys])
+        return self.call(self.instruction, repeated, keys)
+
+    def call(self, instruction: str, first: Any, second: Any) -> Any:
+        """Return the result of one of LLVM's intrinsics on two registers of one type."""
+        signature = ir.FunctionType(first.type, [first.type, first.type])
+        function = cgutils.get_or_insert_function(self.builder.module, signature, instruction)
+        return self.builder.call(function, [first, second])
+
+
+@intrinsic
+def keys_of(typing: Any, masks: Any) -> Any:
+    """Return the bytes whose bits 0 to 3 are set where each of a tuple of four `masks` is true."""
+    result = masks.dtype
+
+    def lowering(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        registers, four = (
+            _Registers(context, builder, result.lanes),
+            cgutils.unpack_tuple(builder, args[0]),
+        )
+        if registers.size != 32:
+            bits = (builder.and_(mask, mask.type(1 << k)) for k, mask in enumerate(four))
+            return reduce(builder.or_, bits)
+        # AVX2 saves two steps of seven by averaging: that shifts a mask's bit in at the top.
+        average, parts = partial(registers.call, "llvm.x86.avx2.pavg.b"), []
+        for first, *others in zip(*map(registers.split, four), strict=True):
+            high = reduce(average, others, builder.and_(first, first.type(-128)))
+            words = builder.bitcast(high, ir.VectorType(ir.IntType(16), 16))
+            parts.append(builder.bitcast(builder.lshr(words, words.type(4)), high.type))
+        return registers.join(parts)
+
+    return result(masks), lowering
 
 
 @intrinsic
 def store_table(typing: Any, tables: Any, index: Any, entries: Any) -> Any:
-    """Write 16 `entries` for `look_up`, from `index` on: all first bytes, then all second ones."""
-    size = entries.element.bitwidth // 8
-    as_bytes = Vector(types.int8, ENTRIES * size)
+    """Write a table for `look_up` from `index` on: all first bytes, then all second ones.
+
+    The 16 `entries` are float64. They are rounded if `tables` holds integers.
+    """
+    bits = tables.dtype.bitwidth
+    as_bytes = Vector(types.int8, ENTRIES * bits // 8)
 
     def lowering(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        whole = builder.bitcast(args[2], context.get_value_type(as_bytes))
-        order = np.arange(as_bytes.lanes).reshape(ENTRIES, size).T.ravel()
-        place = address(context, builder, tables, args, as_bytes)
-        builder.store(_Registers(context, builder, ENTRIES).pick(whole, whole, order), place, 1)
+        numbers = args[2]
+        if isinstance(tables.dtype, types.Integer):
+            # Floats of this size are whole, and have the number that was added in their low bits.
+            numbers = builder.fadd(numbers, numbers.type(1.5 * 2**52))
+            numbers = builder.bitcast(numbers, ir.VectorType(ir.IntType(64), ENTRIES))
+            numbers = resized(builder, numbers, bits)
+        whole = builder.bitcast(numbers, context.get_value_type(as_bytes))
+        order = np.arange(as_bytes.lanes).reshape(ENTRIES, -1).T.ravel()
+        planes = _Registers(context, builder, ENTRIES).pick(whole, whole, order)
+        builder.store(planes, address(context, builder, tables, args, as_bytes), align=1)
 
     return types.void(tables, types.intp, entries), lowering
 

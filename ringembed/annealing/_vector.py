@@ -1,6 +1,6 @@
 """SIMD vectors for Numba, as LLVM vector types that LLVM lowers for whatever CPU it runs on.
 
-In compiled code a vector supports ``+ - * & | ^`` with a vector of its own type, or with a number
+In compiled code a vector supports ``+ * ^`` with a vector of its own type, or with a number
 on its right. Integers wrap round. A *mask* is a vector of integers in which each lane is 0 for
 false or -1, all bits set, for true.
 
@@ -11,9 +11,18 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import DTypeLike
+
+
+def aligned(size: int, dtype: DTypeLike) -> np.ndarray:
+    """Return `size` zeros that start on a cache line."""
+    room = np.zeros(size + 64, dtype=dtype)
+    skip = -room.__array_interface__["data"][0] % 64 // room.itemsize
+    return room[skip : skip + size]
 
 
 class Vector(types.Type):
@@ -71,10 +80,7 @@ def _define(operation: Callable[..., Any], on_integers: str, on_floats: str = ""
 
 
 _define(operator.add, "add", "fadd")
-_define(operator.sub, "sub", "fsub")
 _define(operator.mul, "mul", "fmul")
-_define(operator.and_, "and_")
-_define(operator.or_, "or_")
 _define(operator.xor, "xor")
 
 
@@ -127,19 +133,6 @@ def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
         builder.store(args[2], address(context, builder, array, args, vector), align=1)
 
     return types.void(array, types.intp, vector), lowering
-
-
-@intrinsic
-def select(typing: Any, mask: Any, if_true: Any, if_false: Any) -> Any:
-    """Return a vector with one number where `mask` is true, and another in the other lanes."""
-    vector = Vector(if_true, mask.lanes)
-
-    def lowering(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        true = builder.icmp_signed("<", args[0], args[0].type(None))
-        choices = (as_vector(context, builder, number, if_true, vector) for number in args[1:])
-        return builder.select(true, *choices)
-
-    return vector(mask, if_true, if_true), lowering
 
 
 @intrinsic(prefer_literal=True)
