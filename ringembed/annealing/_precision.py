@@ -160,7 +160,7 @@ def _steps(model: KernelModel, dtype: type, scale: float) -> Steps:
         incoming = outgoing = np.rint(scale * model.weights)
     bases = (model.sum_by_site(incoming) - linear).astype(dtype)
     # A step may wrap round in an integer type, and the sum that it enters then wraps back.
-    steps = outgoing.astype(dtype) * -2
+    steps: np.ndarray = outgoing.astype(dtype) * -2
     if not model.dense:
         return Steps(model.starts, model.degrees, model.neighbours, steps, bases)
     size, width = len(model), len(model) + -len(model) % DENSE_LANES

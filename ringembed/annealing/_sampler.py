@@ -101,7 +101,8 @@ class HeatBathSampler(dimod.Sampler, dimod.Initialized):
         if interrupt_function is not None and not callable(interrupt_function):
             raise TypeError(f"interrupt_function must be callable, not {interrupt_function!r}")
 
-        model = Model.from_bqm(bqm)
+        # Simulated machines pass a Model, as making a BQM would take a third of a short call.
+        model = bqm if isinstance(bqm, Model) else Model.from_bqm(bqm)
         initial, num_reads = _initial.initial_states(
             initial_states, initial_states_generator, num_reads, model.labels
         )

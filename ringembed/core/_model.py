@@ -56,7 +56,7 @@ class Model:
             float(offset),
             bqm.vartype,
         )
-        model._check_finite()
+        model.check_finite()
         return model
 
     @classmethod
@@ -77,7 +77,8 @@ class Model:
     def __len__(self) -> int:
         return len(self.linear)
 
-    def _check_finite(self) -> None:
+    def check_finite(self) -> None:
+        """Raise a ValueError that names a bias which is not finite, if there is one."""
         with np.errstate(over="ignore"):
             total = abs(self.linear).sum() + abs(self.quadratic).sum()
         if math.isfinite(total) and math.isfinite(self.offset):

@@ -100,23 +100,26 @@ class Anneal:
         """Yield each run of sweeps in which the fields stay the same, and a sampler's arguments."""
         for sweeps, gain in self.schedule.gain_steps(num_sweeps):
             fields = gain * self.model.linear + self.flux_fields
-            bqm = replace(self.model, labels=range(len(fields)), linear=fields).to_bqm()
+            model = replace(self.model, labels=range(len(fields)), linear=fields)
+            model.check_finite()
             seed = int(self.rng.integers(2**31)) or 1  # Ocean's path integral ignores a zero.
-            arguments = {"bqm": bqm, "num_reads": num_reads, "seed": seed}
+            arguments = {"bqm": model, "num_reads": num_reads, "seed": seed}
             yield sweeps, arguments | {"beta_schedule_type": "custom"}
 
     def _betas(self, given: dict[str, Any]) -> np.ndarray:
         """Return the beta of each sweep: by default from where the model melts to the final one."""
         if self.schedule.points is None:
             default_sweeps = None if "beta_schedule" in given else self.schedule.default_sweeps
-            return make_schedule(
+            schedule = make_schedule(
                 given.get("beta_schedule_type", "geometric"),
                 given.get("beta_range"),
                 given.get("beta_schedule"),
                 self.schedule.num_sweeps or default_sweeps,
                 sweeps_per_beta=1,
                 default_range=self._beta_range,
-            ).betas
+                greedy_end=not self.limits.final_temperature,
+            )
+            return schedule.betas_of(range(schedule.num_sweeps))
         if given:
             raise ValueError(f"give anneal_schedule or {min(given)}, not both")
         hot, cold = self._beta_range()
@@ -154,6 +157,7 @@ class Anneal:
         s = self.schedule.fractions()
         for sweeps, arguments in self._stages(len(s), num_reads):
             yield arguments | {
+                "bqm": arguments["bqm"].to_bqm(),
                 "Hp_field": beta * s[sweeps] ** 2,
                 "Hd_field": beta * _TRANSVERSE_FIELD * largest * (1 - s[sweeps]) ** 2,
             }
