@@ -1,8 +1,11 @@
 """Compare chain-strength rules on one problem."""
 
 import math
+import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import dimod
@@ -15,7 +18,7 @@ from ringembed.embedding._chains import Chains
 from ringembed.embedding._documents import copies_in
 from ringembed.embedding._strengths import Strengths
 from ringembed.experiments._comparison import Comparison
-from ringembed.experiments._entries import Entry, sample_all
+from ringembed.experiments._entries import Entry, Results, answered, report_failures, sample_all
 from ringembed.experiments._judge import Judge
 from ringembed.experiments._rows import summarise
 from ringembed.machines._child import Child
@@ -23,8 +26,14 @@ from ringembed.penalties._penalised import Penalised
 from ringembed.penalties._plain import Plain
 from ringembed.pipeline._checking import Copies, Options, check
 from ringembed.pipeline._choosing import choose
+from ringembed.pipeline._paid_work import keep_on, kept_on
 from ringembed.pipeline._placers import OnRings, Placer
-from ringembed.pipeline._placing import place_copies, placer_without_composite, with_spares
+from ringembed.pipeline._placing import (
+    on_working_qubits,
+    place_copies,
+    placer_without_composite,
+    with_spares,
+)
 from ringembed.strengths._rules import strengths_for
 from ringembed.strengths._spec import OCEAN_RULES, OUR_RULES, Piloted, Spec, Stored, parse
 from ringembed.submission._fitting import fit_to_child
@@ -88,7 +97,14 @@ def compare(
 
     Returns:
         A :class:`Comparison`, which prints as a table. Its time to solution is in access time if
-        the child reports that, and otherwise by the wall clock.
+        the child reports that, and otherwise by the wall clock. If a call of the child fails, its
+        rows are left out, with a warning.
+
+    Raises:
+        ValueError: An argument is invalid, or no embedding was found.
+        Exception: The child's own, if no row is left. Whatever ends the call, even
+            ``KeyboardInterrupt``, the error has any finished rows as ``comparison``. What pilots
+            found is in its ``calibrations`` by rule, and the latest of that is its ``calibration``.
 
     Examples:
         >>> from ringembed import compare, problems
@@ -126,11 +142,34 @@ def compare(
     given = [embedding] if isinstance(embedding, Mapping) else embedding or []
     placer = placer_without_composite(target, given, options)
     places = place_copies(problem, placer, options.copies)
-    entries = list(_entries(problem, specs, factors, places, placer, options))
-    outcomes = sample_all(problem, entries, len(places), options, judge, executor)
+    specs = {k: on_working_qubits(spec, placer, Copies(len(places))) for k, spec in specs.items()}
     unnamed = "ring" if isinstance(placer, OnRings) else "the given graph"
     name = places[0].grown_to or (target if isinstance(target, str) else unnamed)
-    return summarise(problem, judge, entries, outcomes, optimum, places, name, options.seed)
+    entries: list[Entry] = []
+    results: Results = {}
+    summary = partial(summarise, problem, judge, optimum, places, name, options.seed)
+    try:
+        for entry in _entries(problem, specs, factors, places, placer, options):
+            entries.append(entry)
+        sample_all(problem, entries, len(places), options, judge, executor, results)
+        report_failures(entries, results, options)
+        return summary(answered(entries, results))
+    except BaseException as error:
+        comparison = None
+        with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+            comparison = summary(rows) if (rows := answered(entries, results)) else None
+        keep_on(error, comparison=comparison, **_pilots_work(entries, options, error))
+        raise
+
+
+def _pilots_work(
+    entries: Sequence[Entry], options: Options, error: BaseException
+) -> dict[str, Any]:
+    """Return what the pilots of `entries` found, and what any that `error` has ended had."""
+    found = {entry.rule: entry.piloted.from_pilots(options) for entry in entries if entry.piloted}
+    calibrations = {rule: each for rule, each in found.items() if each is not None}
+    last = next(reversed(calibrations.values()), None)
+    return {"calibration": last, **kept_on(error), "calibrations": calibrations or None}
 
 
 def _named(rules: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
@@ -190,4 +229,5 @@ def _entries(
             placement = with_spares(problem, rules[name], copies, placer, options)
             choice = choose(problem, rules[name], placement, options)
             sent = [fit_to_child(each, scaling) for each in choice.copies]
-            yield Entry(name, factor, choice.tuned, sent)
+            # Strengths that no pilot informed would give the rule a row that is not its own.
+            yield Entry(name, factor, choice.tuned, sent if choice.failure is None else [], choice)

@@ -1,6 +1,7 @@
 """Sample the rows of a comparison."""
 
 import time
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -16,6 +17,8 @@ from ringembed.embedding._unembedding import Unembedding
 from ringembed.experiments import _runner
 from ringembed.experiments._judge import Judge, Outcome
 from ringembed.pipeline._checking import Options
+from ringembed.pipeline._choosing import Choice
+from ringembed.pipeline._paid_work import keep_on
 from ringembed.pipeline._warnings import warn_of_rounding
 from ringembed.submission._call import Call
 from ringembed.submission._physical import PhysicalModel, build
@@ -26,12 +29,22 @@ _AGAIN = "A comparison saves nothing on the way: run it again, on a new cluster 
 
 
 class Entry(NamedTuple):
-    """A rule at one scale, any ``chain_strength`` that pilots chose for it, and its copies."""
+    """A rule at one scale, with the strengths of its copies.
+
+    Attributes:
+        choice: The ``chain_strength`` that pilots chose for it, if any.
+        piloted: The whole result of its pilots, if it had any.
+    """
 
     rule: str
     scale: float
     choice: str | None
     copies: Sequence[Strengths]
+    piloted: Choice | None = None
+
+
+Results = dict[tuple[int, int], Outcome | Exception]
+"""What has come back so far, by the number of the entry and the number of its copy."""
 
 
 class _Answer(NamedTuple):
@@ -59,11 +72,16 @@ def sample_all(
     options: Options,
     judge: Judge,
     executor: Executor | None,
-) -> list[list[Outcome]]:
-    """Return the outcome of each copy of each entry, of which a programming holds `places`."""
+    results: Results,
+) -> None:
+    """Sample each copy of each entry, of which a programming holds `places`.
+
+    Each outcome, or the child's error, goes into `results` at once, so that nothing can lose it.
+    """
     parameters = {k: v for k, v in options.call.parameters.items() if k != "progress"}
     call = replace(options.call, parameters=parameters)
     copies = [strengths for entry in entries for strengths in entry.copies]
+    keys = [(i, j) for i, entry in enumerate(entries) for j in range(len(entry.copies))]
     groups = [[k] for k in range(len(copies))]
     if not options.copies.lone:
         groups = group_disjoint([strengths.chains for strengths in copies])
@@ -74,26 +92,57 @@ def sample_all(
         warn_of_rounding(models)
         tasks[_Task(models, call, problem.unembedding, places)] = members
 
-    outcomes: dict[int, Outcome] = {}
     with _progress.bar("comparing", len(tasks), options.progress) as report:
 
-        def record(task: _Task, answers: list[_Answer]) -> None:
-            for k, answer in zip(tasks[task], answers, strict=True):
-                outcomes[k] = judge.outcome(*answer)
+        def record(task: _Task, answers: list[_Answer] | Exception) -> None:
+            for j, k in enumerate(tasks[task]):
+                results[keys[k]] = (
+                    answers if isinstance(answers, Exception) else judge.outcome(*answers[j])
+                )
             report(1)
 
         _runner.run(_sample, tasks, executor, record, _AGAIN)
-    in_order = (outcomes[k] for k in range(len(copies)))
-    return [[next(in_order) for _ in entry.copies] for entry in entries]
 
 
-def _sample(task: _Task) -> list[_Answer]:
+def answered(entries: Sequence[Entry], results: Results) -> list[tuple[Entry, list[Outcome]]]:
+    """Return the entries that have any outcome, each cut down to those copies, and the outcomes."""
+    rows = []
+    for i, entry in enumerate(entries):
+        own = ((copy, results.get((i, j))) for j, copy in enumerate(entry.copies))
+        if done := [(copy, outcome) for copy, outcome in own if isinstance(outcome, Outcome)]:
+            copies, outcomes = map(list, zip(*done, strict=True))
+            rows.append((entry._replace(copies=copies), outcomes))
+    return rows
+
+
+def report_failures(entries: Sequence[Entry], results: Results, options: Options) -> None:
+    """Warn of each entry for which the child failed, or raise its error if no row is left."""
+    piloted = {i: entry.piloted for i, entry in enumerate(entries) if entry.piloted}
+    errors = {i: choice.failure for i, choice in piloted.items() if choice.failure is not None}
+    errors |= {i: each for (i, _), each in results.items() if isinstance(each, Exception)}
+    with_rows = {i for (i, _), each in results.items() if isinstance(each, Outcome)}
+    for i, error in sorted(errors.items()):
+        if not with_rows:
+            raise error
+        entry = entries[i]
+        warning = UserWarning(
+            f"a call of the child failed, so the rule {entry.rule!r} at scale {entry.scale:g} has "
+            f"{'fewer copies' if i in with_rows else 'no row'}: {error!r}"
+        )
+        keep_on(warning, calibration=entry.piloted and entry.piloted.from_pilots(options))
+        warnings.warn(warning, stacklevel=3)
+
+
+def _sample(task: _Task) -> list[_Answer] | Exception:
     if isinstance(task.call.child.sampler, HeatBathSampler):  # Loading its code is not to be timed.
         reads = min(task.call.parameters.get("num_reads", 1), 64)
         HeatBathSampler().sample_ising({0: 1}, {}, num_reads=reads, num_sweeps=1)
     started = time.perf_counter()
     (programming,) = submit(task.models, task.call)
-    response = programming.response()
+    try:
+        response = programming.response()
+    except Exception as error:
+        return error
     seconds = (time.perf_counter() - started) / len(task.models)
     if (microseconds := access_time(response)) is not None:
         seconds = microseconds / 1e6 / task.places

@@ -20,15 +20,14 @@ RANDOM_STARTS = "random_starts"
 def summarise(
     problem: Problem,
     judge: Judge,
-    entries: Sequence[Entry],
-    outcomes: Sequence[Sequence[Outcome]],
     optimum: float | None,
     places: Sequence[Chains],
     target: str,
     seed: int | None,
+    answered: Sequence[tuple[Entry, Sequence[Outcome]]],
 ) -> Comparison:
-    """Return the comparison of `entries`, given the `outcomes` of each one's copies."""
-    entries, outcomes = _with_samples(entries, outcomes)
+    """Return the comparison of the entries that were `answered`, each with its copies' outcomes."""
+    entries, outcomes = _with_samples(*zip(*answered, strict=True))
     num_reads = max(len(copy.energies) for copies in outcomes for copy in copies)
     time_kind = ACCESS_TIME if outcomes[0][0].charged else WALL_CLOCK
     if judge.descent:

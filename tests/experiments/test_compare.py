@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 import dimod
 import numpy as np
 import pytest
+from dwave.cloud.exceptions import SolverFailureError
 from dwave.embedding.chain_breaks import discard
 from fake_qpu import FakeQPU
 from scipy import stats
@@ -156,3 +157,46 @@ def test_a_row_that_the_child_would_refuse_costs_no_pilot():
     with pytest.raises(ValueError, match="nothing was sent"):
         compare(bqm, ["tune", 50], child_sampler=qpu, auto_scale=False, tune_on_child=True, seed=1)
     assert not qpu.calls
+
+
+def small_qpu(**options):
+    return FakeQPU("chimera", (2, 2, 4), **options)
+
+
+def is_run(number, bqm, parameters):
+    return "label" not in parameters
+
+
+BRIEF = {"num_reads": 20, "annealing_time": 1, "seed": 1}
+
+
+def test_a_failed_call_costs_only_its_own_row():
+    whole = compare(clique(6), [1, "tune", 3], child_sampler=small_qpu(), **BRIEF)
+    with pytest.warns(UserWarning, match="'tune' at scale 1 has no row.*on demand") as caught:
+        result = compare(clique(6), [1, "tune", 3], child_sampler=small_qpu(fail_on={1}), **BRIEF)
+    assert result.rows == whole.rows[::2]
+    assert len(caught[0].message.calibration.embedding) == 6
+
+
+@pytest.mark.filterwarnings("ignore:.*pilot")
+def test_a_rule_whose_pilots_all_failed_has_no_row():
+    qpu = small_qpu(fail_on=lambda *call: not is_run(*call))
+    with pytest.warns(UserWarning, match="'tune' at scale 1 has no row"):
+        result = compare(clique(6), [1, "tune"], child_sampler=qpu, tune_on_child=True, **BRIEF)
+    assert [row.rule for row in result.rows] == ["1"]
+
+
+def test_if_no_row_is_left_the_error_has_what_the_pilots_found():
+    run = {"child_sampler": small_qpu(fail_on=is_run), "tune_on_child": True, **BRIEF}
+    with pytest.raises(SolverFailureError) as caught:
+        compare(clique(6), ["tune", "calibrate", 1], **run)
+    found = caught.value.calibrations
+    assert (list(found), caught.value.calibration) == (["tune", "calibrate"], found["calibrate"])
+    assert len(compare(clique(6), found, child_sampler=small_qpu(), **BRIEF).rows) == 2
+
+
+def test_an_interrupt_keeps_the_finished_rows():
+    qpu = small_qpu(fail_on={2}, fail_with=KeyboardInterrupt)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        compare(clique(6), [1, 2, 3, 4], child_sampler=qpu, **BRIEF)
+    assert caught.value.comparison == compare(clique(6), [1, 2], child_sampler=small_qpu(), **BRIEF)
