@@ -13,7 +13,8 @@ from ringembed.composites._embedding import EmbeddingComposite
 from ringembed.embedding._chains import Chains
 from ringembed.machines._child import Child
 from ringembed.pipeline._checking import Options, check
-from ringembed.pipeline._placers import OnEmbeddings, Placer
+from ringembed.pipeline._on_embeddings import OnEmbeddings
+from ringembed.pipeline._placers import Placer
 from ringembed.pipeline._placing import given_embedding
 from ringembed.pipeline._planning import Plan
 from ringembed.strengths._spec import Spec

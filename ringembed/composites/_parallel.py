@@ -14,7 +14,8 @@ from ringembed.composites._embedding import EmbeddingComposite
 from ringembed.machines._child import Child
 from ringembed.pipeline._checking import Options
 from ringembed.pipeline._chip import Chip
-from ringembed.pipeline._placers import OnEmbeddings, Placer
+from ringembed.pipeline._on_embeddings import OnEmbeddings
+from ringembed.pipeline._placers import Placer
 from ringembed.pipeline._placing import given_embedding
 from ringembed.search._packing import find_embeddings
 from ringembed.targets._names import Edge

@@ -11,4 +11,6 @@ new one, and one copy is a list of one.
 4. ``_planning``: ``build`` fits those to the child. The ``Plan`` has each copy's ``PhysicalModel``.
 5. ``_running``: ``submit`` sends the models together. When the sample set is read, the child's
    answer is unembedded, and ``_report`` writes ``info``.
+
+If an error or Ctrl-C ends a step, ``_paid_work`` puts what has been paid for on that error.
 """

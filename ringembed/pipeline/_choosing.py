@@ -12,7 +12,7 @@ from ringembed.embedding._chains import Chains
 from ringembed.embedding._strengths import Strengths
 from ringembed.pipeline._budget import pilots_for
 from ringembed.pipeline._checking import Options
-from ringembed.pipeline._paid_work import keep_on
+from ringembed.pipeline._paid_work import keep_on, note_unanswered
 from ringembed.pipeline._placing import Placement
 from ringembed.strengths._calibrate import best_embedding, calibrate
 from ringembed.strengths._rules import strengths_for
@@ -103,6 +103,7 @@ def _piloted(method: Piloted, placement: Placement, pilots: Pilots, options: Opt
     if pilots.count or pilots.failure is None:
         return choice
     warnings.warn("no pilot answered, so the strengths are not tuned", stacklevel=2)
+    note_unanswered(pilots.failure, (choice.tuning or {}).get("problem_ids", ()))
     return replace(choice, failure=pilots.failure)
 
 

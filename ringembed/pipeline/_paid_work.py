@@ -5,6 +5,7 @@ Each step that can be left with such work catches every error, Ctrl-C included, 
 """
 
 import copy
+from collections.abc import Iterable
 from typing import Any, TypeVar
 
 Error = TypeVar("Error", bound=BaseException)
@@ -33,6 +34,12 @@ def keep_on(error: BaseException, **work: Any) -> None:
             notes.append(note)
     if notes or hasattr(error, "__notes__"):
         error.__notes__ = notes
+
+
+def note_unanswered(error: BaseException, problem_ids: Iterable[str | None]) -> None:
+    """Name calls that gave no answer but may have run, as the solver may still hold theirs."""
+    if known := [each for each in problem_ids if each is not None]:
+        error.add_note(f"The solver may still hold answers under the problem ids {known}.")
 
 
 def kept_on(error: BaseException) -> dict[str, Any]:

@@ -4,11 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import networkx as nx
 import numpy as np
-from dimod.exceptions import BinaryQuadraticModelStructureError
 
 from ringembed.core import _checks
 from ringembed.core._model import Model
@@ -21,9 +20,6 @@ from ringembed.pipeline._finding import Finder, not_found
 from ringembed.search._constraints import check_room, check_variables, for_union
 from ringembed.submission._problem import Problem
 from ringembed.targets._names import Edge, Growing, parse_target
-
-if TYPE_CHECKING:
-    from ringembed.embedding._structure import Embedding
 
 
 class Placer(ABC):
@@ -232,79 +228,6 @@ class OnGrowing(_Searching):
         graph, copies = parse_target(grown), copies_in(calibration)
         _refuse_calibration(lacking(grown, graph, c["chains"], edges_in(c)) for c in copies)
         return str(grown)
-
-
-@dataclass(frozen=True)
-class OnEmbeddings(Placer):
-    """Disjoint embeddings that the user gave, or that an earlier call found.
-
-    Attributes:
-        target: What they lie on.
-        grown_to: Its name, if it was grown to fit.
-        chip_changed: The child's working graph has changed since they were checked against it.
-    """
-
-    embeddings: Sequence["Embedding"]
-    target: Placer
-    grown_to: str | None = None
-    chip_changed: bool = False
-
-    def one(self, problem: Problem) -> Chains:
-        return self._laid(self.embeddings[0], problem.model)
-
-    def copies(self, problem: Problem, most: int | None, beside: Sequence[Chains]) -> list[Chains]:
-        return [self._laid(each, problem.model) for each in self.embeddings[len(beside) :][:most]]
-
-    def spares(self, problem: Problem, most: int, beside: Sequence[Chains]) -> list[Chains]:
-        return self.target.spares(problem, most, beside)
-
-    def after(self, seconds: float) -> Self:
-        return replace(self, target=self.target.after(seconds))
-
-    def one_of_each(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
-        return {k: self.for_problem(k).one(problem) for k, problem in problems.items()}
-
-    def for_problem(self, number: int) -> Placer:
-        return replace(self, embeddings=[self.embeddings[number % len(self.embeddings)]])
-
-    def check_calibration(self, calibration: Calibration) -> str | None:
-        for copy, embedding in zip(copies_in(calibration), self.embeddings, strict=False):
-            for v, chain in copy["chains"]:
-                if set(chain) != set(fixed := embedding.get(v, ())):
-                    raise ValueError(
-                        f"the calibration is for another embedding: its chain of {v!r} is "
-                        f"{chain!r}, but the fixed one is {fixed!r}"
-                    )
-        self.target.check_calibration(calibration)
-        return self.grown_to
-
-    def lacks(self, copy: Document) -> str | None:
-        is_fixed = any(each == dict(copy["chains"]) for each in self.embeddings)
-        return None if is_fixed else self.target.lacks(copy)  # A fixed copy is never left out.
-
-    def _laid(self, embedding: "Embedding", model: Model) -> Chains:
-        """Lay `model` on `embedding`, without any couplers that the chip has lost since."""
-        chains = Chains.from_structure(embedding, model, self.grown_to)
-        if not (self.chip_changed and isinstance(self.target, OnChip)):
-            return chains
-        chip, used = self.target.chip, chains.as_dict()
-        if (lack := chip.lacks(used.items(), chains.labelled(chains.edges))) is None:
-            return chains
-
-        from dwave.embedding.exceptions import EmbeddingError  # Slow to load.
-
-        from ringembed.embedding._structure import checked_embedding
-
-        try:
-            working = checked_embedding(used, chip.structure.adjacency, chip.structure.edgelist)
-            return Chains.from_structure(working, model)
-        except EmbeddingError as error:
-            number = next(k for k, each in enumerate(self.embeddings) if each is embedding)
-            which = f"embeddings[{number}]" if len(self.embeddings) > 1 else "the fixed embedding"
-            raise BinaryQuadraticModelStructureError(
-                f"the child's working graph has changed, and {which} no longer fits: {lack}. "
-                "Find a new embedding, or use EmbeddingComposite, which follows the graph"
-            ) from error
 
 
 def _sorted_edges(model: Model) -> list[Edge]:

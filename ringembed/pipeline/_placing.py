@@ -16,7 +16,8 @@ from ringembed.pipeline._budget import pilots_for
 from ringembed.pipeline._checking import Copies, Options
 from ringembed.pipeline._chip import Chip, current_structure
 from ringembed.pipeline._finding import Finder
-from ringembed.pipeline._placers import OnChip, OnEmbeddings, OnGrowing, OnRings, Placer
+from ringembed.pipeline._on_embeddings import OnEmbeddings
+from ringembed.pipeline._placers import OnChip, OnGrowing, OnRings, Placer
 from ringembed.search._find import find_embedding
 from ringembed.strengths._calibrate import embeddings_to_compare
 from ringembed.strengths._spec import Piloted, Spec, Stored

@@ -10,8 +10,9 @@ import dimod
 from ringembed.embedding._reads import Reads
 from ringembed.pipeline import _report, _warnings
 from ringembed.pipeline._checking import Options
-from ringembed.pipeline._paid_work import keep_on, own_copy
+from ringembed.pipeline._paid_work import keep_on, note_unanswered, own_copy
 from ringembed.pipeline._planning import Plan
+from ringembed.submission._errors import may_be_charged
 from ringembed.submission._submit import Programming, submit, submit_each
 
 
@@ -50,8 +51,8 @@ def run_multiple(
                 responses.append(programming.response())
             except Exception as error:
                 failures.append(error)
-        nothing_paid = not responses and all(plan.choice.tuning is None for plan in plans.values())
-        if failures and not nothing_paid:
+        nothing_to_keep = not responses and all(p.choice.tuning is None for p in plans.values())
+        if failures and not nothing_to_keep:
             warnings.warn(
                 f"{len(failures)} of {len(programmings)} calls of the child failed, and the sample "
                 f"sets of their problems raise that error when they are read: {failures[0]!r}",
@@ -60,7 +61,9 @@ def run_multiple(
     except BaseException as error:
         keep_on(error, samplesets=samplesets)
         raise
-    if failures and nothing_paid:
+    if failures and nothing_to_keep:
+        if may_be_charged(failures[0]):
+            note_unanswered(failures[0], map(Programming.problem_id, programmings))
         raise failures[0]
     return samplesets, _report.joint_info(responses)
 

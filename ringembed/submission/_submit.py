@@ -38,6 +38,13 @@ class Programming:
         """Return whether :meth:`response` would not have to wait."""
         return isinstance(self.outcome, Exception) or bool(self.outcome.done())
 
+    def problem_id(self) -> str | None:
+        """Return the id under which a solver keeps the answer, if it has given one yet."""
+        try:
+            return None if isinstance(self.outcome, Exception) else self.outcome.wait_id(timeout=0)
+        except TimeoutError:
+            return None
+
     def response(self) -> dimod.SampleSet:
         """Wait for the samples, or raise the child's error."""
         if isinstance(self.outcome, Exception):

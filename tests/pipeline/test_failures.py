@@ -93,6 +93,15 @@ def test_without_any_answer_calibrate_raises_and_sample_warns(rule):
     assert not hasattr(caught.value, "calibration")
 
 
+def test_answers_that_timed_out_can_be_fetched_by_their_ids():
+    sampler = EmbeddingComposite(chip(fail_on=range(99), fail_with=cloud.PollingTimeout))
+    with pytest.raises(cloud.PollingTimeout, match="problem-0"):
+        sampler.sample_multiple([K5], **QUICK)
+    with pytest.warns(UserWarning, match="pilot"), pytest.raises(cloud.PollingTimeout) as caught:
+        sampler.calibrate(K5, **ON_CHILD)
+    assert "'problem-1', 'problem-2'" in caught.value.__notes__[0]
+
+
 class Silent(FakeQPU):
     """Charges as usual but answers with one read, for tests that only look at the bill."""
 

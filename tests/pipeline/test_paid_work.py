@@ -110,7 +110,7 @@ def test_a_large_budget_buys_no_pilot_that_the_qpu_would_refuse(rule):
 @pytest.mark.parametrize("fail_on", [{0}, {1, 2}, is_pilot])
 def test_a_failed_pilot_is_tried_again_or_left_out(fail_on, when, rule):
     qpu = FakeQPU(fail_on=fail_on, fail_when=when)
-    with pytest.warns(UserWarning, match="a pilot failed.*on demand"):
+    with pytest.warns(UserWarning, match="a pilot failed.*on demand|no pilot answered"):
         sampleset = EmbeddingComposite(qpu).sample(K8, rule, **ON_CHILD)
     assert sampleset.first.energy == ground_energy(K8)
     info = sampleset.info

@@ -11,12 +11,10 @@ from typing import Any, Self
 import dimod
 import numpy as np
 
-from ringembed.core import _checks
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._reads import Reads
-from ringembed.machines._limits import Limits, is_known_timing
-from ringembed.machines._presets import PRESETS
 from ringembed.strengths.pilots._pilots import SLACK, Pilots
+from ringembed.strengths.pilots._tariff import Tariff
 from ringembed.submission._call import Call
 from ringembed.submission._errors import is_permanent, may_be_charged
 from ringembed.submission._physical import PhysicalModel
@@ -70,11 +68,12 @@ class OnChild(Pilots):
         self._recorded: list[_Round] | None = None
         self._problem_ids: list[str] = []
         self._access_times: list[float] = []
-        overhead, each = self._prices(run_qubits)
-        self._run_price = overhead + each * self.run_reads
+        self._tariff = Tariff(call, problem)
+        self._run_price = self._tariff.price(run_qubits, self.run_reads)
+        overhead, each = self._tariff.rates(run_qubits)
         # With fewer reads than this, two thirds of a pilot's cost would be its programming.
         worthwhile = max(math.ceil(overhead / each / 2), 1)
-        self.least = (overhead + each * self._allowed(worthwhile, run_qubits)) / self._run_price
+        self.least = self._cost(run_qubits, self._allowed(worthwhile, run_qubits))
 
     def copies_per_pilot(self, places: int) -> int:
         return places
@@ -102,8 +101,7 @@ class OnChild(Pilots):
         return twin
 
     def account(self, run: Sequence[Chains]) -> dict[str, Any]:
-        overhead, each = self._prices(sum(len(chains.qubits) for chains in run))
-        cost = self.spent * self._run_price / (overhead + each * self.run_reads)
+        cost = self.spent / self._cost(sum(len(chains.qubits) for chains in run), self.run_reads)
         account = super().account(run) | {"cost": round(cost, 9)}
         if self._unanswered:
             account["unanswered"] = self._unanswered
@@ -131,7 +129,7 @@ class OnChild(Pilots):
         """Run `models` with as many reads as `allowance` pays for, and fill in `this` round."""
         groups = group_disjoint([model.chains for model in models])
         qubits = max(sum(len(models[k].model) for k in group) for group in groups)
-        overhead, each = self._prices(qubits)
+        overhead, each = self._tariff.rates(qubits)
         reads = max(int((allowance * self._run_price / len(groups) - overhead) / each), 1)
         if self._thrifty:
             reads = min(reads, max(_ENOUGH_READS, self.run_reads * len(groups) // len(models)))
@@ -182,8 +180,8 @@ class OnChild(Pilots):
                 raise
             if may_be_charged(error):
                 self._unanswered += 1
-                estimate = self._access_time(self.call.child.limits, len(pilot.model), reads)
-                self._charge(this, pilot, reads, _problem_id(pilot), estimate)
+                estimate = self._tariff.access_time(len(pilot.model), reads)
+                self._charge(this, pilot, reads, pilot.problem_id(), estimate)
             self.failure = error
             return error
         for k in pilot.members:
@@ -203,46 +201,13 @@ class OnChild(Pilots):
 
     def _cost(self, num_qubits: int, reads: int) -> float:
         """Return the cost of a pilot, in runs."""
-        overhead, each = self._prices(num_qubits)
-        return (overhead + each * reads) / self._run_price
-
-    def _prices(self, num_qubits: int) -> tuple[float, float]:
-        """Return the price of a programming and of a read: in microseconds, or else 0 and 1."""
-        limits = self.call.child.limits
-        one, two = (self._access_time(limits, num_qubits, reads) or reads for reads in (1, 2))
-        return max(2 * one - two, 0), two - one
-
-    def _access_time(self, limits: Limits, num_qubits: int, reads: int) -> float | None:
-        parameters = self.call.outline(self.problem.controls) | {"num_reads": reads}
-        try:
-            return limits.access_time(num_qubits, parameters)
-        except ValueError:  # The timing data has a gap, or a composite completes the parameters.
-            return None
+        return self._tariff.price(num_qubits, reads) / self._run_price
 
     def _allowed(self, reads: int, num_qubits: int) -> int:
-        """Return `reads`, or fewer if the child would not take so many."""
+        """Return `reads`, or fewer if a pilot cannot have so many."""
         if not self._sets_reads or "initial_states" in self.problem.controls:
             reads = min(reads, self.run_reads)
-        reads = min(reads, _checks.MAX_READS_TIMES_SPINS // max(num_qubits, 1))
-        while reads > 1 and self._is_too_long(num_qubits, reads):
-            reads = reads * 9 // 10
-        return reads
-
-    def _is_too_long(self, num_qubits: int, reads: int) -> bool:
-        """Return whether a pilot breaks a rule, or its whole access time is over the limit.
-
-        The rule on duration leaves out some delays, but D-Wave advises to count them too.
-        """
-        parameters = self.call.outline(self.problem.controls) | {"num_reads": reads}
-        if self.call.parameter_fault(num_qubits, parameters):
-            return True
-        if (durations := self.call.child.properties.get("problem_run_duration_range")) is None:
-            return False
-        limits, longest = self.call.child.limits, durations[1]
-        if not is_known_timing(limits.problem_timing_data):
-            # Allow for a solver that is half as fast as an Advantage.
-            limits, longest = Limits.from_properties(PRESETS["advantage"].limits), longest / 2
-        return (self._access_time(limits, num_qubits, reads) or 0) > longest
+        return self._tariff.allowed(num_qubits, reads)
 
     @property
     def _sets_reads(self) -> bool:
@@ -259,14 +224,6 @@ class OnChild(Pilots):
             label = parameters.get("label") or "ringembed"
             parameters["label"] = f"{label!s:.{_LABEL_LENGTH}} (pilot)"
         return parameters
-
-
-def _problem_id(pilot: Programming) -> Any:
-    """Return the id under which the solver keeps the answer of a `pilot`, if it gave one."""
-    try:
-        return pilot.outcome.wait_id(timeout=0)  # type: ignore[union-attr]
-    except (AttributeError, TimeoutError):
-        return None
 
 
 def _warn(error: Exception, outcome: str) -> None:
