@@ -80,6 +80,8 @@ def _steps(source: IndexedGraph) -> np.ndarray | None:
     paired = np.flatnonzero(keys[1:] == keys[:-1])
     if len(paired) <= 2 * len(source) or (np.diff(paired) == 1).any():
         return None
+    if source.has_edges(*np.divmod(keys[paired], len(source))).any():  # A square with a diagonal.
+        return None
     near, far = corners[:, paired], corners[:, paired + 1]
     parallel = np.ones(near.size), (near.ravel(), far[::-1].ravel() ^ 1)
     bundles = csgraph.connected_components(coo_array(parallel, shape=(len(arcs),) * 2))[1]
