@@ -19,7 +19,8 @@ CHIP = dwave.graphs.chimera_graph(2)
         ([clique(3)], [path(5), cycle(4)]),
         ([clique(3)] * 2, [cycle(4)] * 2),
         ([clique(3), path(1)], [cycle(4), path(1)]),
-        ([clique(3), path(8)], [cycle(8), clique(4)]),  # The first fit leaves the path no room.
+        # The first fit puts the triangle in the cycle, which leaves the path no room.
+        ([clique(3), path(8)], [cycle(8), nx.complete_bipartite_graph(2, 3)]),
         ([clique(3), path(5)], [cycle(5), path(5)]),
         ([clique(5)], [nx.grid_graph([4, 4]), nx.petersen_graph()]),
         ([clique(4)] * 5, [CHIP, CHIP]),
