@@ -196,13 +196,14 @@ def optimum(cqm):
 def textbook(cqm, weight):
     """Convert as dimod does, but without slack where a product of two bits is penalty enough."""
     rest, products = dimod.CQM(), dimod.BQM("BINARY")
-    rest.set_objective(cqm.objective)
+    objective = cqm.objective
+    rest.set_objective(dimod.BQM(objective.linear, objective.quadratic, objective.offset, "BINARY"))
     for label, constraint in cqm.constraints.items():
         sign = -1 if constraint.sense.value == ">=" else 1
         terms = [(v, sign * a) for v, a in constraint.lhs.iter_linear()]
         room = sign * (constraint.rhs - constraint.lhs.offset) - sum(min(a, 0) for _, a in terms)
         if constraint.sense.value == "==" or room != 1 or any(abs(a) != 1 for _, a in terms):
-            rest.add_constraint(constraint.lhs, constraint.sense, constraint.rhs, label=label)
+            rest.add_constraint(constraint.lhs.iter_linear(), constraint.sense, constraint.rhs)
             continue
         # At most one of these literals may be true.
         literals = [dimod.Binary(v) if a > 0 else 1 - dimod.Binary(v) for v, a in terms]

@@ -15,28 +15,46 @@ from ringembed.penalties._pilots import Pilots, Reads, ranking
 _FIRST_LEVEL = 0.03
 """Weights this small beside the objective's fields hold hardly any constraint."""
 
-_RATIO = 1.6
-"""The ratio of one level to the next."""
+_RATIO, _HURRIED_RATIO = 1.6, 2.5
+"""The ratio of one level to the next, and the same until some read has been feasible."""
 
-_FAST = 2.5
 _MAX_LEVELS = 24
+
 _PATIENCE = 3
 """The climb ends this many levels above the best one."""
 
-_DESCENT = (1, 0, -1, -2, -3)
-"""The levels on the way down, counted from the best one of the climb."""
+_SWEEPS = 40
 
-_PILOTS_A_LEVEL, _SETTLED = 8, 3
-"""The pilots at each level, and the last so many of them, by which it is judged."""
-_PILOTS2 = 10
-
-_READS, _SWEEPS = 64, 40
+_SETTLED = 3
+"""A level is judged by its last so many pilots."""
 
 _FINALISTS = 4
-_RACE_READS = 256, 512
-"""Each round of the race halves the field."""
 
-_RACE_SWEEPS = {"warm": 100, "cold": 300}
+
+class _Effort(NamedTuple):
+    """How much the pilots may do.
+
+    Attributes:
+        reads: Those of one pilot.
+        pilots: Those at one level.
+        descent: The levels on the way down, counted from the best one of the climb.
+        race: The reads in each round of the race, which halves the field.
+        race_sweeps: Their sweeps.
+    """
+
+    reads: int
+    pilots: int
+    descent: tuple[int, ...]
+    race: tuple[int, ...]
+    race_sweeps: int
+
+
+_FOR_MACHINES = _Effort(64, 8, (1, 0, -1, -2, -3), (256, 512), 100)
+_FOR_ANNEALERS = _Effort(64, 8, (1, 0, -1, -2, -3), (256, 512), 300)
+_FOR_LARGE_MODELS = _Effort(16, 4, (0, -1), (32,), 100)
+
+_LARGE = 100_000
+"""From this many couplings on, the pilots of a model would otherwise take minutes."""
 
 _SAFE = 10
 """What dimod charges for missing a constraint by one, in the objective's largest biases."""
@@ -57,17 +75,14 @@ class Learnt:
 
 def learn(encoded: Encoded, warm: bool, seed: int | None, progress: bool) -> Learnt:
     """Return penalties under which a `warm` or a cold sampler often finds the best states."""
-    pilots, feedback = Pilots(encoded, warm, seed), Feedback(encoded)
+    pilots = Pilots(encoded, warm, seed)
     winner = safe = safe_penalties(encoded)
     if encoded.constraints.can_break.any():
+        effort = _FOR_MACHINES if warm else _FOR_ANNEALERS
+        if len(encoded.penalised(replace(safe, slacks={})).quadratic) >= _LARGE:
+            effort = _FOR_LARGE_MODELS
         with _progress.bar("learning penalties", 3, progress) as report:
-            candidates = _climb(pilots, feedback)
-            report(1)
-            candidates += _descend(pilots, feedback, candidates)
-            report(1)
-            order = ranking([candidate.reads for candidate in candidates])[:_FINALISTS]
-            finalists = [feedback.penalties(candidates[k].setting) for k in order]
-            winner = _race(pilots, [*finalists, safe])
+            winner = _Search(pilots, Feedback(encoded), effort).best(safe, report)
     best = pilots.elite.energies[pilots.elite.is_feasible]
     return Learnt(
         winner,
@@ -79,67 +94,71 @@ def learn(encoded: Encoded, warm: bool, seed: int | None, progress: bool) -> Lea
     )
 
 
-def _climb(pilots: Pilots, feedback: Feedback) -> list[_Candidate]:
-    """Raise the level until the reads have stopped getting better."""
-    setting, candidates = feedback.start(_FIRST_LEVEL), []
-    for _ in range(_MAX_LEVELS):
-        setting, reads = candidate = _settle(
-            pilots, feedback, setting, feedback.towards_limits, _PILOTS_A_LEVEL
-        )
-        candidates.append(candidate)
-        best = ranking([each.reads for each in candidates])[0]
-        found = candidates[best].reads.is_feasible.any()
-        # A machine's range is fixed, so there no weight may ever make most reads feasible.
-        if (
-            found
-            and len(candidates) > best + _PATIENCE
-            and (pilots.warm or reads.is_feasible.mean() > 0.5)
-        ):
-            break
-        setting = replace(setting, level=setting.level * (_RATIO if found else _FAST))
-    return candidates
+@dataclass(frozen=True, eq=False)
+class _Search:
+    pilots: Pilots
+    feedback: Feedback
+    effort: _Effort
+
+    def best(self, safe: Penalties, report: _progress.Report) -> Penalties:
+        """Return the winner among the best learnt penalties and the `safe` ones."""
+        candidates = self._climb()
+        report(1)
+        candidates += self._descend(_best_first(candidates)[0].setting)
+        report(1)
+        finalists = _best_first(candidates)[:_FINALISTS]
+        return self._race([*(self.feedback.penalties(each.setting) for each in finalists), safe])
+
+    def _climb(self) -> list[_Candidate]:
+        """Raise the level until the reads have stopped getting better."""
+        setting, candidates = self.feedback.start(_FIRST_LEVEL), []
+        for _ in range(_MAX_LEVELS):
+            candidates.append(last := self._settle(setting, self.feedback.towards_limits))
+            best = _best_first(candidates)[0]
+            found = best.reads.is_feasible.any()
+            # A machine's range is fixed, so there no weight may ever make most reads feasible.
+            held = self.pilots.warm or last.reads.is_feasible.mean() > 0.5
+            if found and held and not any(each is best for each in candidates[-_PATIENCE:]):
+                break
+            ratio = _RATIO if found else _HURRIED_RATIO
+            setting = replace(last.setting, level=setting.level * ratio)
+        return candidates
+
+    def _descend(self, start: Setting) -> list[_Candidate]:
+        """Lower the level again, with tilts that aim at the best states so far.
+
+        To aim at them from the first would hold the pilots at the first feasible state they met.
+        """
+
+        def towards_elite(setting: Setting, reads: Reads) -> Setting:
+            return self.feedback.towards_elite(setting, reads, self.pilots.elite)
+
+        setting, candidates = start, []
+        for step in self.effort.descent:
+            setting = replace(setting, level=start.level * _RATIO**step)
+            candidates.append(self._settle(setting, towards_elite))
+            setting = candidates[-1].setting
+        return candidates
+
+    def _settle(self, start: Setting, correct: Callable[[Setting, Reads], Setting]) -> _Candidate:
+        """Run the pilots of one level, each with what the one before has taught."""
+        settings, reads = [start], []
+        for _ in range(self.effort.pilots):
+            penalties = self.feedback.penalties(settings[-1])
+            reads.append(self.pilots.run(penalties, self.effort.reads, _SWEEPS))
+            settings.append(correct(settings[-1], reads[-1]))
+        return _Candidate(Setting.mean(settings[-_SETTLED:]), Reads.joined(reads[-_SETTLED:]))
+
+    def _race(self, field: list[Penalties]) -> Penalties:
+        """Return the best of `field` in fresh pilots, as the earlier ones favour the lucky."""
+        for num_reads in self.effort.race:
+            reads = [self.pilots.run(each, num_reads, self.effort.race_sweeps) for each in field]
+            field = [field[k] for k in ranking(reads)[: (len(field) + 1) // 2]]
+        return field[0]
 
 
-def _descend(pilots: Pilots, feedback: Feedback, climbed: list[_Candidate]) -> list[_Candidate]:
-    """Lower the level again, with tilts that aim at the best states so far.
-
-    Aiming at them from the start would hold the pilots at the first feasible state that they met.
-    """
-
-    def correct(setting: Setting, reads: Reads) -> Setting:
-        return feedback.towards_elite(setting, reads, pilots.elite)
-
-    setting = best = climbed[ranking([each.reads for each in climbed])[0]].setting
-    candidates = []
-    for step in _DESCENT:
-        start = replace(setting, level=best.level * _RATIO**step)
-        candidates.append(_settle(pilots, feedback, start, correct, _PILOTS2))
-        setting = candidates[-1].setting
-    return candidates
-
-
-def _settle(
-    pilots: Pilots,
-    feedback: Feedback,
-    setting: Setting,
-    correct: Callable[[Setting, Reads], Setting],
-    count: int,
-) -> _Candidate:
-    """Run the pilots of one level, each with what the one before has taught."""
-    settings, reads = [setting], []
-    for _ in range(count):
-        reads.append(pilots.run(feedback.penalties(settings[-1]), _READS, _SWEEPS))
-        settings.append(correct(settings[-1], reads[-1]))
-    return _Candidate(Setting.mean(settings[-_SETTLED:]), Reads.joined(reads[-_SETTLED:]))
-
-
-def _race(pilots: Pilots, field: list[Penalties]) -> Penalties:
-    """Return the best of `field` in fresh pilots, as earlier ones favour the lucky."""
-    sweeps = _RACE_SWEEPS["warm" if pilots.warm else "cold"]
-    for num_reads in _RACE_READS:
-        order = ranking([pilots.run(penalties, num_reads, sweeps) for penalties in field])
-        field = [field[k] for k in order[: (len(field) + 1) // 2]]
-    return field[0]
+def _best_first(candidates: list[_Candidate]) -> list[_Candidate]:
+    return [candidates[k] for k in ranking([candidate.reads for candidate in candidates])]
 
 
 def safe_penalties(encoded: Encoded) -> Penalties:

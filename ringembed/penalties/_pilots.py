@@ -1,12 +1,18 @@
 """Pilots: short local anneals of a penalised model, and how good their reads are."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy import linalg
 
-from ringembed.annealing._sampler import HeatBathSampler
+from ringembed.annealing._beta_range import default_beta_range
+from ringembed.annealing._kernel_model import KernelModel
+from ringembed.annealing._run import Moves, Run
+from ringembed.annealing._schedule import make_schedule
+from ringembed.core._model import Model
+from ringembed.machines._dynamics import melting_beta_range
 from ringembed.penalties._encoded import Encoded, Penalties
 
 _WARM = 0.4
@@ -15,6 +21,9 @@ is taken up by the chains, whose strength follows that field."""
 
 _WARM_FIELDS = 0.03
 """The same in largest fields, for a model in which those take up the range."""
+
+_ELITE = 8
+"""How many of the best states are remembered."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,29 +105,24 @@ class Pilots:
         self.count = 0
         self.elite = Reads.of(encoded, np.empty((0, len(encoded.objective))))
         self._rng = np.random.default_rng(seed)
-        self._sampler = HeatBathSampler()
 
     def run(self, penalties: Penalties, num_reads: int, num_sweeps: int) -> Reads:
         """Anneal the model under `penalties`."""
-        model = self.encoded.penalised(penalties)
-        ising, beta_range = model.to_spin(), None
-        if self.warm:
-            squares = ising.sum_by_variable((ising.quadratic / ising.unit()) ** 2)
-            largest, usual = ising.unit() * np.sqrt([squares.max(), squares.mean()])
-            final = max(_WARM * usual, _WARM_FIELDS * abs(ising.linear).max()) or 1.0
-            beta_range = [1 / max(largest, 2 * final), 1 / final]
-        sampleset = self._sampler.sample(
-            replace(model, labels=range(len(model))).to_bqm(),
-            beta_range,
-            num_reads,
-            num_sweeps,
-            seed=int(self._rng.integers(2**63)),
+        ising = self.encoded.penalised(penalties).to_spin()
+        model = KernelModel(ising)
+        ends = _warm_beta_range(ising) if self.warm else None
+        schedule = make_schedule(
+            "geometric", ends, None, num_sweeps, 1, lambda: default_beta_range(model), True
         )
-        reads = Reads.of(self.encoded, sampleset.record.sample[:, : len(self.encoded.objective)])
+        seed = int(self._rng.integers(2**63))
+        bits = Run(model, schedule, Moves.parse(), num_reads, seed=seed).collect()
+        reads = Reads.of(self.encoded, bits[:, : len(self.encoded.objective)])
         self.count += 1
         self.elite = Reads.joined([self.elite, reads]).best(_ELITE)
         return reads
 
 
-_ELITE = 8
-"""How many of the best states are remembered."""
+def _warm_beta_range(ising: Model) -> list[float]:
+    usual = linalg.norm(ising.quadratic) * np.sqrt(2 / len(ising))
+    final = max(_WARM * usual, _WARM_FIELDS * abs(ising.linear).max())
+    return melting_beta_range(ising, final or 1.0)
