@@ -193,17 +193,21 @@ def optimum(cqm):
     return cqm.objective.energy(dict(zip(cqm.variables, result.x.round(), strict=False)))
 
 
+def as_bqm(expression):
+    """Return an objective or a left side, all of whose variables are 0 or 1."""
+    return dimod.BQM(expression.linear, expression.quadratic, expression.offset, "BINARY")
+
+
 def textbook(cqm, weight):
     """Convert as dimod does, but without slack where a product of two bits is penalty enough."""
     rest, products = dimod.CQM(), dimod.BQM("BINARY")
-    objective = cqm.objective
-    rest.set_objective(dimod.BQM(objective.linear, objective.quadratic, objective.offset, "BINARY"))
+    rest.set_objective(as_bqm(cqm.objective))
     for label, constraint in cqm.constraints.items():
         sign = -1 if constraint.sense.value == ">=" else 1
         terms = [(v, sign * a) for v, a in constraint.lhs.iter_linear()]
         room = sign * (constraint.rhs - constraint.lhs.offset) - sum(min(a, 0) for _, a in terms)
         if constraint.sense.value == "==" or room != 1 or any(abs(a) != 1 for _, a in terms):
-            rest.add_constraint(constraint.lhs.iter_linear(), constraint.sense, constraint.rhs)
+            rest.add_constraint(as_bqm(constraint.lhs), constraint.sense, constraint.rhs, label)
             continue
         # At most one of these literals may be true.
         literals = [dimod.Binary(v) if a > 0 else 1 - dimod.Binary(v) for v, a in terms]

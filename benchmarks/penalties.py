@@ -115,14 +115,10 @@ def gaps_of(problem, seed):
 
 def as_binary(cqm):
     """Call integers up to one binary, as ``cqm_to_bqm`` refuses them."""
-
-    def expression(linear):
-        return dimod.BQM(dict(linear.linear), {}, linear.offset, "BINARY")
-
     binary = dimod.CQM()
-    binary.set_objective(expression(cqm.objective))
+    binary.set_objective(_constrained.as_bqm(cqm.objective))
     for label, each in cqm.constraints.items():
-        binary.add_constraint(expression(each.lhs), each.sense, each.rhs, label=label)
+        binary.add_constraint(_constrained.as_bqm(each.lhs), each.sense, each.rhs, label=label)
     return binary
 
 

@@ -49,12 +49,12 @@ class _Effort(NamedTuple):
     race_sweeps: int
 
 
-_FOR_MACHINES = _Effort(64, 8, (1, 0, -1, -2, -3), (256, 512), 100)
-_FOR_ANNEALERS = _Effort(64, 8, (1, 0, -1, -2, -3), (256, 512), 300)
-_FOR_LARGE_MODELS = _Effort(16, 4, (0, -1), (32,), 100)
+_FOR_MACHINES = _Effort(64, 8, (1, 1, 0, 0, -1, -1, -2, -2, -3, -4), (256, 512), 100)
+_FOR_ANNEALERS = _FOR_MACHINES._replace(race_sweeps=300)
+_FOR_LARGE_MODELS = _Effort(16, 6, (1, 0, -1, -2), (32,), 100)
 
-_LARGE = 100_000
-"""From this many couplings on, the pilots of a model would otherwise take minutes."""
+_LARGE = 50_000
+"""A model with this many couplings gets fewer pilots, as the usual ones would take long."""
 
 _SAFE = 10
 """What dimod charges for missing a constraint by one, in the objective's largest biases."""
