@@ -29,13 +29,36 @@ def linear(num_sweeps: int = 100_000) -> np.ndarray:
     """Return betas for a temperature that falls in equal steps from 10 to 0.
 
     The last beta is infinite: a greedy sweep, with a fair coin on ties.
+
+    Args:
+        num_sweeps: The length of the schedule, at least 2.
+
+    Returns:
+        One inverse temperature for each sweep, to pass as ``beta_schedule``.
+
+    Examples:
+        >>> from ringembed import schedules
+        >>> schedules.linear(3).tolist()
+        [0.1, 0.2, inf]
     """
     with np.errstate(divide="ignore"):
         return 1 / np.linspace(_FIRST_TEMPERATURE, 0, _checked(num_sweeps))
 
 
 def geometric(num_sweeps: int = 10_000) -> np.ndarray:
-    """Return betas for a temperature that falls by equal factors from 10 to 0.01."""
+    """Return betas for a temperature that falls by equal factors from 10 to 0.01.
+
+    Args:
+        num_sweeps: The length of the schedule, at least 2.
+
+    Returns:
+        One inverse temperature for each sweep, to pass as ``beta_schedule``.
+
+    Examples:
+        >>> from ringembed import schedules
+        >>> schedules.geometric(4).round(3).tolist()
+        [0.1, 1.0, 10.0, 100.0]
+    """
     return 1 / np.geomspace(_FIRST_TEMPERATURE, _LAST_GEOMETRIC_TEMPERATURE, _checked(num_sweeps))
 
 

@@ -22,7 +22,8 @@ from ringembed.core._model import Model
 class HeatBathSampler(dimod.Sampler, dimod.Initialized):
     """Simulated annealing of up to 64 reads at a time, one in each SIMD lane.
 
-    Its parameters, and their order, are those of ``dwave.samplers.SimulatedAnnealingSampler``.
+    The parameters of :meth:`sample`, and their order, are those of
+    ``dwave.samplers.SimulatedAnnealingSampler``. The constructor takes no arguments.
 
     Examples:
         >>> import dimod
@@ -69,7 +70,8 @@ class HeatBathSampler(dimod.Sampler, dimod.Initialized):
 
         Args:
             bqm: The model.
-            beta_range: The first and last inverse temperature. By default chosen from the model.
+            beta_range: The first and last inverse temperature. By default they are chosen from the
+                model, and the last few sweeps are at zero temperature.
             num_reads: How many anneals to make. By default one, or one for each initial state.
             num_sweeps: Sweeps in each anneal. By default 1000, or all of `beta_schedule`.
             num_sweeps_per_beta: Sweeps at each inverse temperature.
@@ -93,6 +95,14 @@ class HeatBathSampler(dimod.Sampler, dimod.Initialized):
 
         Raises:
             ValueError: A bias is not finite, or an argument is out of range.
+
+        Examples:
+            >>> import dimod
+            >>> from ringembed import HeatBathSampler
+            >>> bqm = dimod.generators.ran_r(1, 10, seed=1)
+            >>> sampleset = HeatBathSampler().sample(bqm, num_reads=64, num_sweeps=200, seed=1)
+            >>> print(sampleset.first.energy == dimod.ExactSolver().sample(bqm).first.energy)
+            True
         """
         started = perf_counter_ns()
         self.remove_unknown_kwargs(**unknown)

@@ -3,8 +3,8 @@
 Spins are masks with a byte for each read. A CPU can look up a whole register of bytes in a table
 of 16 at once, so a wider number is looked up a byte at a time, and its bytes are then zipped
 together. x86 zips only within each 16 bytes of a register, which leaves the reads in another order,
-here called *zipped*. Putting them back would cost a fifth of a sweep, so fields and noise stay in
-that order, on every CPU, until `exceeds` turns them into spins again.
+here called *zipped*. Putting them back would cost up to a fifth of a sweep, so fields and noise
+stay in that order, on every CPU, until `exceeds` turns them into spins again.
 """
 
 from collections.abc import Iterable

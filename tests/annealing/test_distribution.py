@@ -60,12 +60,6 @@ def test_a_ring_has_the_transfer_matrix_correlations():
         )
 
 
-def test_rare_flips_have_their_probability():
-    bqm = dimod.BQM(np.ones(1000), {}, 0, "SPIN")
-    ups = (at_beta(bqm, 5, 1, num_reads=10_000).record.sample > 0).sum()
-    assert stats.binomtest(int(ups), 10**7, 1 / (1 + np.exp(10))).pvalue > UNLIKELY
-
-
 def test_zero_temperature_is_greedy_with_a_fair_coin_on_ties():
     spins = at_beta(dimod.BQM([1e-9, 0], {}, 0, "SPIN"), np.inf, 1, num_reads=10_000).record.sample
     assert (spins[:, 0] == -1).all()

@@ -1,4 +1,4 @@
-"""Every way to run a block gives exact statistics, from noise that is never used twice."""
+"""Every way to run a block gives exact statistics, and independent reads and sites."""
 
 import dimod
 import numpy as np

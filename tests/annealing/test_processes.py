@@ -69,21 +69,23 @@ def test_ctrl_c_is_not_lost_in_a_callback_of_the_compiler(tmp_path):
     assert python(code, NUMBA_CACHE_DIR=str(tmp_path)).split() == ["stopped", "-1.0"]
 
 
-def test_a_generic_cpu_with_nowhere_to_cache(tmp_path):
+def test_a_generic_cpu_with_nowhere_to_cache_gives_the_same_samples(tmp_path, capsys):
     (blocked := tmp_path / "file").touch()
     code = """if True:
         import ringembed
-        sampleset = ringembed.HeatBathSampler().sample_ising(
-            {0: 1}, {(0, 1): 1}, num_reads=40_000, num_sweeps=30, beta_range=(0.5, 0.5), seed=1
+        bqm = ringembed.problems.scale_free(30, seed=1)
+        sampleset = ringembed.HeatBathSampler().sample(
+            bqm, num_reads=16, num_sweeps=30, beta_range=(0.02, 0.5), seed=1
         )
-        print(sampleset.record.energy.mean())
+        print(sampleset.record.energy.tolist())
     """
     nowhere = {
         "NUMBA_CACHE_DIR": str(blocked),
         "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
     }
-    mean = float(python(code, NUMBA_CPU_NAME="generic", **nowhere))
-    assert mean == pytest.approx(-2 * np.tanh(0.5), abs=0.03)
+    exec(code)
+    elsewhere = python(code, NUMBA_CPU_NAME="generic", **nowhere)
+    assert elsewhere.split() == capsys.readouterr().out.split()
 
 
 def test_the_compiled_cache_notices_an_edit_to_a_helper(tmp_path):

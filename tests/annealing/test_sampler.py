@@ -46,6 +46,31 @@ def test_the_default_range_reaches_costs_far_below_the_penalties():
     assert np.median(sample(bqm, num_reads=64, seed=1).record.energy) == -10
 
 
+@pytest.mark.parametrize("randomize_order", [False, True])
+def test_the_default_schedule_settles_a_weak_field_beside_strong_ones(randomize_order):
+    bqm = dimod.BQM([1] * 10 + [0.01], {}, 0, "SPIN")
+    result = sample(bqm, num_reads=256, randomize_order=randomize_order, seed=1)
+    assert (result.record.sample == -1).all()
+
+
+def test_the_default_schedule_leaves_no_heat_in_a_large_model():
+    bqm = dimod.BQM(np.ones(20_000), {}, 0, "SPIN")
+    assert (sample(bqm, num_reads=16, num_sweeps=100, seed=1).record.sample == -1).all()
+
+
+def test_a_given_range_ends_at_its_own_last_beta():
+    spins = sample(dimod.BQM(np.ones(5000), {}, 0, "SPIN"), (0.1, 1), 16, 40, seed=1).record.sample
+    assert spins.mean() == pytest.approx(-np.tanh(1), abs=0.01)
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+def test_energies_are_dimods_for_any_number_of_reads(vartype):
+    for num_reads in range(1, 19):
+        bqm = random_bqm(num_reads - 1, seed=num_reads, vartype=vartype)
+        result = sample(bqm, num_reads=num_reads, num_sweeps=0, seed=1)
+        assert result.record.energy == pytest.approx(bqm.energies(result))
+
+
 @pytest.mark.parametrize("seed", [0, 2**64 - 1])
 def test_a_seed_fixes_the_samples_for_any_number_of_threads(seed):
     one, *others = (

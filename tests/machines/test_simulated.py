@@ -363,3 +363,9 @@ def test_a_noisy_annealer_takes_any_labels_and_samples_as_the_machine_does():
     assert annealer.sample(bqm, num_reads=9, seed=1) == raw
     for sampler in annealer, NoisyAnnealer(Limits()):
         assert sampler.sample_ising({(): 0}, TRIANGLE, num_reads=9, seed=1).first.energy == -1
+
+
+def test_a_machine_at_zero_temperature_settles_a_weak_field_beside_strong_ones():
+    machine = SimulatedMachine("advantage", size=2, h_noise=0, j_noise=0, final_temperature=0)
+    h = dict(zip(machine.nodelist, [0.01] + [1] * 10, strict=False))
+    assert (machine.sample_ising(h, {}, num_reads=64, seed=1).record.sample == -1).all()
