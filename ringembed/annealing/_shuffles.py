@@ -7,12 +7,13 @@ here called *zipped*. Putting them back would cost up to a fifth of a sweep, so 
 stay in that order, on every CPU, until `exceeds` turns them into spins again.
 """
 
+import re
 from collections.abc import Iterable
-from functools import partial, reduce
+from functools import cache, partial, reduce
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
@@ -23,11 +24,33 @@ ENTRIES = 16
 """The entries of a table for `look_up`."""
 
 _X86_LOOKUPS = {
-    64: ("+avx512bw", "llvm.x86.avx512.pshuf.b.512"),
-    32: ("+avx2", "llvm.x86.avx2.pshuf.b"),
-    16: ("+ssse3", "llvm.x86.ssse3.pshuf.b.128"),
+    64: ("zmm", "llvm.x86.avx512.pshuf.b.512"),
+    32: ("ymm", "llvm.x86.avx2.pshuf.b"),
+    16: ("xmm", "llvm.x86.ssse3.pshuf.b.128"),
 }
-"""For each size of register in bytes, the feature that a CPU needs, and its lookup instruction."""
+"""For each size of register in bytes, its name in assembly, and its lookup instruction."""
+
+
+@cache
+def _lookup_instruction(triple: str, cpu: str, features: str, most: int) -> tuple[int, str | None]:
+    """Return the size and name of the CPU's widest lookup of up to `most` bytes, if it has one.
+
+    Features imply and exclude each other, and ``NUMBA_CPU_NAME`` implies more. So the safe way to
+    learn what LLVM may use is to let it compile a shuffle of bytes, and to read the result.
+    """
+    if triple.startswith(("aarch64", "arm64")):
+        return ENTRIES, "llvm.aarch64.neon.tbl1.v16i8"
+    vector, module = ir.VectorType(ir.IntType(8), 64), ir.Module()
+    function = ir.Function(module, ir.FunctionType(vector, [vector]), "probe")
+    builder, (given,) = ir.IRBuilder(function.append_basic_block()), function.args
+    order = ir.VectorType(ir.IntType(32), 64)([lane ^ 15 for lane in range(64)])
+    builder.ret(builder.shuffle_vector(given, given, order))
+    machine = binding.Target.from_triple(triple).create_target_machine(cpu, features)
+    assembly = machine.emit_assembly(binding.parse_assembly(str(module)))
+    for size, (register, _) in _X86_LOOKUPS.items():
+        if re.search(f"pshufb.*{register}", assembly):
+            return min(size, most), _X86_LOOKUPS[min(size, most)][1]
+    return ENTRIES, None
 
 
 class _Registers:
@@ -37,14 +60,8 @@ class _Registers:
     """
 
     def __init__(self, context: Any, builder: Any, lanes: int) -> None:
-        triple, _, features = context.codegen().magic_tuple()
-        self.builder, self.size, self.instruction = builder, ENTRIES, None
-        if triple.startswith(("aarch64", "arm64")):
-            self.instruction = "llvm.aarch64.neon.tbl1.v16i8"
-        for size, (feature, instruction) in _X86_LOOKUPS.items():
-            if size <= lanes and feature in features.split(","):
-                self.size, self.instruction = size, instruction
-                break
+        self.builder = builder
+        self.size, self.instruction = _lookup_instruction(*context.codegen().magic_tuple(), lanes)
 
     def pick(self, first: Any, second: Any, lanes: Iterable[int]) -> Any:
         """Return the chosen `lanes` of two vectors laid end to end."""

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import platform
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,6 +11,7 @@ import pytest
 from support import ROOT, python, random_bqm
 
 from ringembed import HeatBathSampler
+from ringembed.annealing._shuffles import _lookup_instruction
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 
@@ -124,3 +126,20 @@ def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
     """
     printed = python(code, cwd=tmp_path, NUMBA_CACHE_DIR=str(tmp_path))
     assert printed.splitlines() == 6 * ["7 0 7 1"]
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="needs LLVM's x86 target")
+@pytest.mark.parametrize(
+    ("cpu", "features", "size"),
+    [
+        ("skylake-avx512", "", 64),
+        ("skylake-avx512", "+avx512bw,-avx512f", 32),
+        ("haswell", "", 32),
+        ("generic", "+avx2", 32),
+        ("nehalem", "", 16),
+        ("generic", "", None),
+    ],
+)
+def test_the_lookup_suits_the_cpu_however_numba_is_told_of_it(cpu, features, size):
+    found, instruction = _lookup_instruction("x86_64-unknown-linux-gnu", cpu, features, 64)
+    assert (instruction and found) == size
