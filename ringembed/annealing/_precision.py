@@ -30,6 +30,9 @@ _AT_MOST = 0.05
 _COMPARISON_ERROR = 0.25
 """What comparing in 16 bits adds to the error of a pull, in units of its last bit."""
 
+_MAX_SCALE = 2.0**1000
+"""The largest scale, a little below where a float64 overflows."""
+
 _MIN_SWEEPS = 8
 """Fewer sweeps than this do not repay the tables for a type that cannot finish the run."""
 
@@ -79,21 +82,26 @@ def _scale_and_error(
 
     The error is in the model's own units. It is infinite if the model cannot fit.
     """
-    if dtype is np.float64:
-        return 1.0, 0.0
+    largest = float(model.largest_fields.max(initial=0)) or 1.0
+    if dtype is np.float64:  # Tiny biases are enlarged, or they would need a gain that overflows.
+        return _power_of_two_below(min(max(1 / largest, 1), _MAX_SCALE)), 0.0
     # A pull is a sum of terms that are each rounded once. A pair's has two pulls and a coupling.
     degree, spins = int(model.degrees.max(initial=0)), 2 if pair_flips else 1
     terms = spins * (max(math.ceil(degree / GROUP), 1) if in_blocks else degree + 1) + pair_flips
     room = (np.iinfo(dtype).max - math.ceil(terms / 2)) // spins
     if room <= 0:
         return 1.0, math.inf
-    fullest = min(room / float(model.largest_fields.max(initial=0) or 1), 2.0**1000)
+    fullest = min(room / largest, _MAX_SCALE)
     comparing = _COMPARISON_ERROR if in_blocks and dtype is np.int16 else 0
     # A power of two keeps whole biases exact. Any others are best served by the largest scale.
-    power_of_two = 2.0 ** (math.frexp(fullest)[1] - 1)
+    power_of_two = _power_of_two_below(fullest)
     if _are_whole(model, power_of_two):
         return power_of_two, comparing / power_of_two
     return fullest, (comparing + terms / 2) / fullest
+
+
+def _power_of_two_below(number: float) -> float:
+    return 2.0 ** (math.frexp(number)[1] - 1)
 
 
 def _are_whole(model: KernelModel, scale: float) -> bool:
@@ -132,9 +140,8 @@ def _on_grid(model: KernelModel, biases: np.ndarray, sites: np.ndarray) -> np.nd
 
     Their sums in float64 are then exact, so terms that should cancel do.
     """
-    _, exponents = np.frexp(model.largest_fields)
-    scales = np.ldexp(1.0, np.minimum(52 - exponents, 1000))[sites]
-    return np.rint(biases * scales) / scales
+    shifts = 52 - np.frexp(model.largest_fields)[1][sites]
+    return np.ldexp(np.rint(np.ldexp(biases, shifts)), -shifts)
 
 
 def _tables(model: KernelModel, dtype: type, scale: float) -> Tables:
@@ -152,9 +159,9 @@ def _pairs(model: KernelModel, dtype: type, scale: float) -> Pairs:
 
 def _steps(model: KernelModel, dtype: type, scale: float) -> Steps:
     if dtype is np.float64:
-        linear = _on_grid(model, model.linear, np.arange(len(model)))
-        incoming = _on_grid(model, model.weights, model.owners())
-        outgoing = _on_grid(model, model.weights, model.neighbours)
+        linear = scale * _on_grid(model, model.linear, np.arange(len(model)))
+        incoming = scale * _on_grid(model, model.weights, model.owners())
+        outgoing = scale * _on_grid(model, model.weights, model.neighbours)
     else:
         linear = np.rint(scale * model.linear)
         incoming = outgoing = np.rint(scale * model.weights)

@@ -65,6 +65,12 @@ def test_greedy_sweeps_follow_the_variables_in_order(path, size, vartype):
     assert result.first.energy == pytest.approx(bqm.energy(state))
 
 
+@pytest.mark.parametrize("scale", [1e-300, 1e300])
+def test_greedy_sweeps_feel_biases_of_any_size(path, scale):
+    bqm = dimod.BQM({0: scale, 1: -scale / 3}, {(0, 1): scale / 7}, 0, "SPIN")
+    assert (at_beta(bqm, np.inf, 1, num_reads=16).record.sample == [-1, 1]).all()
+
+
 def test_no_read_repeats_another_at_any_shift_of_sites(path):
     spectra = np.fft.rfft(free_spins(4096, 66))
     for r, spectrum in enumerate(spectra[:-1]):

@@ -23,7 +23,7 @@ class TestContract(unittest.TestCase):
 
 
 @pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
-@pytest.mark.parametrize("scale", [1e-30, 1, 1e30])
+@pytest.mark.parametrize("scale", [1e-300, 1e-30, 1, 1e30, 1e300])
 def test_finds_the_ground_state_at_any_scale(scale, vartype):
     bqm = random_bqm(12, seed=1, vartype=vartype)
     bqm.scale(scale)
