@@ -1,7 +1,8 @@
 """Time to solution of HeatBathSampler, dwave-samplers and OpenJij, each at its best length.
 
 This is the processor time that reaches a target at least once with a probability of 99%. Every
-sampler has one thread, and its own default temperatures and updates.
+sampler has one thread, and its own default temperatures and updates. HeatBathSampler is charged for
+at least 64 reads, since it makes so many at once.
 """
 
 import argparse
@@ -68,11 +69,11 @@ def count_hits(sampler, bqm, target, num_sweeps, budget, seeds):
         batch = least * math.ceil(min((budget / seconds - 1) * reads, 16 * reads) / least)
 
 
-def time_to_solution(hits, reads, seconds):
-    """Return the time, and the ends of its 95% interval."""
+def time_to_solution(sampler, hits, reads, seconds):
+    """Return the time, which is at least that of one batch, and the ends of its 95% interval."""
     low, high = stats.binomtest(hits, reads).proportion_ci()
     repeats = (math.log(0.01) / math.log1p(-min(p, 0.99)) for p in (hits / reads, high, low))
-    return [seconds / reads * count for count in repeats]
+    return [seconds / reads * max(count, SAMPLERS[sampler][1]) for count in repeats]
 
 
 def main():
@@ -85,7 +86,7 @@ def main():
     header("problem", "sampler", "best sweeps", "ms", "95% interval", "times ours")
     for name, bqm, target in problems(arguments.folder):
         ours = math.nan
-        for sampler in SAMPLERS:
+        for sampler, (_, batch) in SAMPLERS.items():
             count = partial(count_hits, sampler, bqm, target, seeds=seeds)
             trials = {}
             for sweeps in SWEEPS:
@@ -93,16 +94,16 @@ def main():
                     count(sweeps, 0)  # Untimed, as it may compile.
                 hits, reads, seconds = count(sweeps, arguments.seconds)
                 if hits >= _MIN_HITS:
-                    trials[sweeps] = time_to_solution(hits, reads, seconds)[0]
-                if trials and seconds / reads > min(trials.values()) / 2:
-                    break  # One read of the next length would take longer than the best time.
+                    trials[sweeps] = time_to_solution(sampler, hits, reads, seconds)[0]
+                if trials and seconds / reads * batch > min(trials.values()) / 2:
+                    break  # One batch of the next length would take longer than the best time.
             # The best of several trials was lucky too, so measure its length again.
             best = min(trials, key=trials.get, default=SWEEPS[-1])
             hits, reads, seconds = count(best, 3 * arguments.seconds)
             if not hits:
                 row(name, sampler, "", f"no success in {seconds:.0f} s", "", "")
                 continue
-            mean, low, high = (1000 * t for t in time_to_solution(hits, reads, seconds))
+            mean, low, high = (1000 * t for t in time_to_solution(sampler, hits, reads, seconds))
             ours = mean if sampler == "ringembed" else ours
             interval = f"{low:,.1f} to {high:,.1f}"
             row(name, sampler, best, f"{mean:,.1f}", interval, f"{mean / ours:.1f}")
