@@ -28,6 +28,9 @@ _EVEN_UNITS = 12
 _EXACT_UNITS = 8
 """And so many that would make a typical bias whole. A machine of four bits has no more."""
 
+_SPINS_AT_ONCE = 5000
+"""A larger model tries its units in several batches, to bound the memory that they take."""
+
 _UNIT_GROWTH = 1.05
 """A unit at which a sum of couplings is out of range grows in these steps until it is not."""
 
@@ -78,7 +81,7 @@ def round_to_range(
         unit *= _UNIT_GROWTH
 
     logical = rounder.logical(whole)
-    worth, loss = _compare(rounder.wanted_logical, logical)
+    worth, loss = (each.item() for each in _compare(rounder.wanted_logical, logical[np.newaxis]))
     worth = worth or unit
     bonds = physical.quadratic[: len(rounder.pairs)]
     offset = np.rint((physical.offset + bonds.sum()) / worth) - whole.bonds.sum()
@@ -114,6 +117,8 @@ class _Rounder:
         self.edges = np.hstack([chains.bonds[:, firsts], chains.couplers[:, order]])
         self.wanted = _Biases(physical.linear, np.bincount(self.pairs, bonds), couplers[order])
         self.wanted_logical = self.logical(self.wanted)
+        sizes = [chains.lengths, np.bincount(self.carried)]
+        self.logical_range = np.hstack(list(map(np.outer, (limits.h_range, limits.j_range), sizes)))
         # A penalty's large fields cancel against its couplings, so those tell what an error means.
         couplings = self.wanted_logical[len(chains.variables) :]
         self.reference = couplings if couplings.any() else self.wanted_logical
@@ -151,30 +156,41 @@ class _Rounder:
             low = (self.wanted.bonds.min(initial=0) / self.limits.j_range[0] or fitting) / _REACH
         units = [np.geomspace(low, high, _EVEN_UNITS * (1 + cutting))]
         sizes = abs(self.reference[self.reference != 0])
-        for size in np.quantile(sizes, [0, 0.5, 1], method="lower") if len(sizes) else ():
+        for size in np.sort(sizes)[[0, (len(sizes) - 1) // 2, -1]] if len(sizes) else ():
             steps = np.floor(size / low * (1 + 1e-12)) - np.arange(_EXACT_UNITS)
             units.append(size / steps[steps * high >= size])
-        return min(np.unique(np.concatenate(units)).tolist(), key=self._error)
+        tried = np.unique(np.concatenate(units))
+        batches = np.array_split(tried, min(1 + len(self.physical) // _SPINS_AT_ONCE, len(tried)))
+        errors = np.concatenate([self._errors(batch[:, np.newaxis]) for batch in batches])
+        return float(tried[errors.round(9).argmin()])  # The finest of several exact units wins.
 
-    def _error(self, unit: float) -> float:
-        whole = self.at(unit)
-        worth, error = _compare(self.wanted_logical, self.logical(whole))
-        error *= self.error_weight
-        if (bonded := self.wanted.bonds != 0).any():
-            misses = (worth or unit) * whole.bonds[bonded] / self.wanted.bonds[bonded] - 1
-            error = np.hypot(error, _BOND_WEIGHT * np.sqrt(np.mean(misses**2)))
-        return round(error, 9)  # So that the finest of several exact units wins.
+    def _errors(self, units: np.ndarray) -> np.ndarray:
+        """Return what rounding loses at each of a column of `units`.
+
+        Only the sums that unbroken chains feel count, so they need not be shared out to tell it.
+        """
+        whole = _nearest(self.wanted_logical / units).clip(*self.logical_range)
+        worth, errors = _compare(self.wanted_logical, whole)
+        errors *= self.error_weight
+        if len(bonds := -self.wanted.bonds[self.wanted.bonds != 0]):
+            held = _nearest(bonds / units).clip(1, -self.limits.j_range[0])
+            misses = np.where(worth, worth, units[:, 0])[:, np.newaxis] * held / bonds - 1
+            errors = np.hypot(errors, _BOND_WEIGHT * np.sqrt(np.mean(misses**2, axis=1)))
+        return errors
 
 
-def _compare(wanted: np.ndarray, whole: np.ndarray) -> tuple[float, float]:
-    """Return the factor that brings `whole` closest to `wanted`, and the relative error left."""
-    if not (wanted.any() and whole.any()):
-        return 0.0, float(wanted.any())
-    largest = abs(wanted).max()
+def _nearest(values: np.ndarray) -> np.ndarray:
+    """Round as :func:`_share` does a sum, with ties away from zero."""
+    return np.trunc(values + np.copysign(_TIE / 2**_FRACTION_BITS, values))
+
+
+def _compare(wanted: np.ndarray, whole: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the factor that brings each row of `whole` closest to `wanted`, and the error left."""
+    largest = abs(wanted).max(initial=0) or 1
     wanted = wanted / largest  # Its squares can now neither overflow nor vanish.
-    factor = wanted @ whole / (whole @ whole)
-    loss = np.linalg.norm(wanted - factor * whole) / np.linalg.norm(wanted)
-    return float(factor * largest), round(float(loss), 12)
+    factors = (whole * wanted).sum(axis=1) / np.maximum((whole**2).sum(axis=1), 1)
+    losses = np.linalg.norm(wanted - factors[:, np.newaxis] * whole, axis=1)
+    return factors * largest, (losses / (np.linalg.norm(wanted) or 1)).round(12)
 
 
 def _share(values: np.ndarray, groups: np.ndarray, ends: Range) -> np.ndarray:

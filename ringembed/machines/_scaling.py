@@ -33,7 +33,11 @@ def divisor(model: Model, limits: Limits) -> float:
 
     It is below one for a model with room to spare, and zero if no range bounds any of its biases.
     """
-    return float(max(bound.fullness.max(initial=0) for bound in _bounds(_merged(model), limits)))
+    most = 0.0
+    for _, (low, high), values, _ in _bounds(_merged(model), limits):
+        if len(values):
+            most = max(most, values[values.argmin()] / low, values[values.argmax()] / high)
+    return float(most)
 
 
 def violation(model: Model, limits: Limits) -> str | None:
@@ -52,15 +56,19 @@ def violation(model: Model, limits: Limits) -> str | None:
 
 def distinct_pairs(edges: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the first column of `edges` with each pair, and which of those each column repeats."""
-    keys = edges.min(axis=0) * size + edges.max(axis=0)
-    return np.unique(keys, return_index=True, return_inverse=True)[1:]
+    return np.unique(_codes(edges, size), return_index=True, return_inverse=True)[1:]
+
+
+def _codes(edges: np.ndarray, size: int) -> np.ndarray:
+    return np.minimum(edges[0], edges[1]) * size + np.maximum(edges[0], edges[1])
 
 
 def _merged(model: Model) -> Model:
     """Return `model` with couplings of the same pair added up, as in a ring of two."""
-    firsts, pairs = distinct_pairs(model.edges, len(model))
-    if len(firsts) == len(pairs):
+    codes = np.sort(_codes(model.edges, len(model)))
+    if (codes[1:] != codes[:-1]).all():
         return model
+    firsts, pairs = distinct_pairs(model.edges, len(model))
     quadratic = np.bincount(pairs, model.quadratic)
     return replace(model, edges=model.edges[:, firsts], quadratic=quadratic)
 
