@@ -1,9 +1,13 @@
-"""Measure each rule's residual energy as a ratio to Ocean's, on ideal annealers and on machines."""
+"""Measure each rule's residual energy as a ratio to Ocean's, on ideal annealers and on machines.
+
+A table has a row for each rule and each child. ``--rules`` and ``--children`` pick some of them.
+"""
 
 import argparse
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +25,10 @@ FLATTERING = "number partitioning"
 """Ocean's rule does so badly on this problem that it is left out."""
 
 OCEAN, DEFAULT, SWEEPS = "uniform_torque_compensation", "length_dependent", 1000
-EQUAL_WORK = "calibrate, against Ocean with as much annealing in all"
+OUR_RULES = DEFAULT, "local_torque", "bond_torque"
+
+EQUAL_WORK = "equal_work"
+"""The rule "calibrate", which comes just before it, against Ocean with as much annealing in all."""
 
 
 class Table(NamedTuple):
@@ -44,13 +51,13 @@ def each_itself(*names):
 
 TABLES = {
     "advantage": Table(
-        [DEFAULT, "bond_torque", "tune", "calibrate"],
+        [*OUR_RULES, "tune", "calibrate"],
         {"advantage": ["advantage", "pair flips", "twice as warm"]},
         256,
     ),
-    "machines": Table([DEFAULT, "bond_torque", "tune"], each_itself("advantage2", "cmos"), 64),
+    "machines": Table([*OUR_RULES, "tune"], each_itself("advantage2", "cmos"), 64),
     "ideal": Table(
-        ["tuned_uniform", DEFAULT, "local_torque", "bond_torque"],
+        ["tuned_uniform", *OUR_RULES],
         each_itself("ring", "pegasus", "chimera"),
         64,
     ),
@@ -109,50 +116,78 @@ def residuals(trials, table, shown, bqm, seed):
     return np.array(found)
 
 
+def over_all_seeds(trials, table, shown, seeds, bqm):
+    """Return the residuals of each seed, or None as soon as one finds no embedding."""
+    results = []
+    for seed in seeds:
+        if (result := residuals(trials, table, shown, bqm, seed)) is None:
+            return None
+        results.append(result)
+    return np.array(results)
+
+
 def measure(pool, trials, table, shown, problems, seeds):
-    """Print a row for each problem that fits. Return residuals by problem, seed, rule and so on."""
-    runners = table.children[shown]
-    header(" / ".join(runners), "Ocean's residual", *table.rules)
-    work = partial(residuals, trials, table, shown)
-    futures = {name: [pool.submit(work, bqm, s) for s in seeds] for name, bqm in problems.items()}
-    counted = []
-    for name, pending in futures.items():
-        results = [future.result() for future in pending]
-        if all(result is not None for result in results):
-            counted.append(results)
-            oceans, *others = np.mean(results, axis=0)[..., 0]
+    """Print a row for each problem that fits. Return its residuals by seed, rule and so on."""
+    header(" / ".join(table.children[shown]), "Ocean's residual", *table.rules)
+    work, counted = partial(over_all_seeds, trials, table, shown, seeds), {}
+    for name, results in zip(problems, pool.map(work, problems.values()), strict=True):
+        if results is not None:
+            counted[name] = results
+            oceans, *others = results.mean(axis=0)[..., 0]
             cells = (" / ".join(f"{x:.2f}" for x in each / oceans) for each in others)
             row(name, f"{oceans[0]:.4f}", *cells)
-    return np.array(counted)
+    return counted
 
 
-def describe(ours, oceans):
-    """Give the geometric mean with its interval over seeds, and the worst problem's mean."""
-    return f"{over_seeds(ours / oceans)}; {(ours.mean(axis=1) / oceans.mean(axis=1)).max():.2f}"
+def describe(names, ours, oceans):
+    """Give the geometric mean, its interval over seeds, and the worst problem's mean."""
+    mean, _, interval = over_seeds(ours / oceans).partition(" ")
+    by_problem = ours.mean(axis=1) / oceans.mean(axis=1)
+    return mean, interval.strip("()"), f"{by_problem.max():.2f} ({names[by_problem.argmax()]})"
 
 
 def summarise(table, results):
-    columns = [
-        (f"{runner}, {len(each)} problems", each[:, :, :, k])
-        for shown, each in results.items()
-        for k, runner in enumerate(table.children[shown])
-    ]
-    for descent, title in enumerate(["mean (95%); worst", "after a steepest descent"]):
-        header(title, *(name for name, _ in columns))
-        for r, rule in enumerate(table.rules, 1):
-            row(rule, *(describe(x[:, :, r, descent], x[:, :, 0, descent]) for _, x in columns))
+    for descent, title in enumerate(["Child", "Child, after a steepest descent"]):
+        header(title, "Problems", "Rule", "Mean", "95% interval", "Worst problem")
+        for shown, counted in results.items():
+            names, found = list(counted), np.array(list(counted.values()))[..., descent]
+            runners, rules = enumerate(table.children[shown]), enumerate(table.rules, 1)
+            for (k, runner), (r, rule) in product(runners, rules):
+                row(
+                    runner, len(names), rule, *describe(names, found[:, :, r, k], found[:, :, 0, k])
+                )
+
+
+def narrowed(table, rules, children):
+    """Return `table` with only these `rules` and `children`. None keeps all."""
+    wanted = {
+        shown: [name for name in runners if children is None or name in children]
+        for shown, runners in table.children.items()
+    }
+    rules = [*rules, "calibrate"] if rules and EQUAL_WORK in rules else rules
+    return table._replace(
+        rules=[rule for rule in table.rules if rules is None or rule in rules],
+        children={shown: runners for shown, runners in wanted.items() if runners},
+    )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=TABLES, nargs="?", default="advantage")
+    parser.add_argument("--rules", nargs="+", help="measure only these of the table's rules")
+    parser.add_argument("--children", nargs="+", help="and only on these of its children")
     parser.add_argument("--instances", type=Path, help="folder of public problem files")
     parser.add_argument("--half", choices=["fit", "report"], default="report")
     parser.add_argument("--seeds", type=int, default=5, help="embeddings and runs of each problem")
     parser.add_argument("--keep", type=Path, help="folder that keeps embeddings between runs")
-    parser.add_argument("--jobs", type=int, default=1, help="cases to run at once")
+    parser.add_argument("--jobs", type=int, default=1, help="processes, each with one thread")
     arguments = parser.parse_args()
-    table, problems = TABLES[arguments.table], suite(arguments.half, arguments.instances)
+    whole = TABLES[arguments.table]
+    known = [*whole.rules, *(name for runners in whole.children.values() for name in runners)]
+    for name in {*(arguments.rules or ()), *(arguments.children or ())}.difference(known):
+        parser.error(f"the table has no {name!r}, only {known}")
+    table = narrowed(whole, arguments.rules, arguments.children)
+    problems = suite(arguments.half, arguments.instances)
     del problems[FLATTERING]
 
     seeds = range(1, arguments.seeds + 1)
