@@ -1,8 +1,11 @@
 """Rules that choose chain strengths from a problem and its embedding.
 
-Pass a rule's name, or the function, as ``chain_strength``. Strengths are Ising couplings: they are
-the same for a model's SPIN and BINARY forms, and proportional to its biases. Couplings that are
-stored as zero count in no rule.
+Each rule is a shape, which a formula gives, times one scale, which a few short anneals choose.
+Pass its name, or the function, as ``chain_strength``. The two agree on a child without limits. On
+any other, the name also fits the strengths to the child, while a function's are used as they are.
+
+Strengths are Ising couplings: they are the same for a model's SPIN and BINARY forms, and
+proportional to its biases. Couplings that are stored as zero count in no rule.
 
 Examples:
     >>> from functools import partial
@@ -26,9 +29,10 @@ from ringembed.embedding._rings import ring_strengths
 from ringembed.embedding._strengths import Strengths
 from ringembed.embedding._unembedding import Unembedding
 from ringembed.machines._child_scaling import IDEAL
-from ringembed.strengths import _formulas
+from ringembed.strengths._formulas import by_chain, shapes
 from ringembed.strengths._scale import best_scale
 from ringembed.strengths._spec import BOND_TORQUE, DEFAULT, LOCAL_TORQUE
+from ringembed.strengths._torques import Torques
 from ringembed.submission._problem import Problem
 
 __all__ = ["bond_torque", "length_dependent", "local_torque"]
@@ -46,8 +50,9 @@ def length_dependent(
 
     Args:
         bqm: The logical model.
-        embedding: The chain of each variable.
-        jc: The scale, in Ising units. By default it is chosen from the couplings.
+        embedding: The chain of each variable. Short anneals need its edges, which an
+            ``EmbeddedStructure`` has. With a plain mapping, the scale is the formula's estimate.
+        jc: The scale, in Ising units, which is then used as it is. By default it is chosen.
         prefactor: Multiplies every strength.
 
     Returns:
@@ -73,15 +78,23 @@ def local_torque(
 ) -> dict[Hashable, float]:
     """Give each chain the strength to withstand its own variable's couplings.
 
-    It also works in Ocean's own composites.
+    The strength of variable i is proportional to ``sqrt(sum_j J_ij**2)``. It also works in Ocean's
+    own composites.
 
     Args:
         bqm: The logical model.
-        embedding: The chain of each variable.
+        embedding: The chain of each variable, as for :func:`length_dependent`.
         prefactor: Multiplies every strength.
 
     Returns:
         The strength of each variable's chain.
+
+    Examples:
+        >>> import dimod
+        >>> bqm = dimod.BQM({}, {"ab": 3, "bc": 4}, 0, "SPIN")
+        >>> strengths = local_torque(bqm, {"a": [0, 1, 2], "b": [3, 4, 5], "c": [6, 7, 8]})
+        >>> [round(strengths[v], 3) for v in "abc"]
+        [2.4, 4.0, 3.2]
     """
     return _by_chain(LOCAL_TORQUE, bqm, embedding, prefactor)
 
@@ -100,6 +113,16 @@ def bond_torque(
 
     Returns:
         For each variable, a ``(qubit, qubit, strength)`` for each bond of its chain.
+
+    Examples:
+        >>> import dimod
+        >>> from dwave.embedding import EmbeddedStructure
+        >>> square = EmbeddedStructure(
+        ...     [(0, 1), (1, 2), (2, 3), (3, 0)], {"a": [0, 1], "b": [2], "c": [3]}
+        ... )
+        >>> triangle = dimod.BQM({}, {"ab": 1, "bc": 1, "ca": 1}, 0, "SPIN")
+        >>> [(p, q) for p, q, strength in bond_torque(triangle, square)["a"]]
+        [(0, 1)]
     """
     if not hasattr(embedding, "chain_edges"):
         raise TypeError(
@@ -113,7 +136,7 @@ def bond_torque(
 def _on_ideal_annealer(name: str, bqm: dimod.BQM, structure: Any, prefactor: float) -> Strengths:
     """Return what the rule of this `name` gives where the child has no limits."""
     prefactor, model = _checks.non_negative("prefactor", prefactor), Model.from_bqm(bqm)
-    shape = _formulas.shape(name, model, Chains.from_structure(structure, model))
+    (shape,) = shapes(name, model, [Chains.from_structure(structure, model)])
     problem = Problem(bqm, model, {}, Unembedding(None, (), None))
     return shape.scaled(prefactor * best_scale(problem, [shape], IDEAL))
 
@@ -128,8 +151,8 @@ def _by_chain(
     else:  # A bare mapping does not tell its bonds, so nothing can be annealed.
         degrees = model.sum_by_variable(model.quadratic != 0)
         rings = (lengths == np.maximum(degrees, 1)).all() or (lengths == len(model) - 1).all()
-        formula = _formulas.length_dependent if name == DEFAULT else _formulas.local_torque
-        strengths = _checks.non_negative("prefactor", prefactor) * formula(model, lengths, rings)
+        strengths = by_chain(name, Torques.of(model), lengths, rings)
+        strengths *= _checks.non_negative("prefactor", prefactor)
     return dict(zip(model.labels, strengths.tolist(), strict=True))
 
 

@@ -40,7 +40,7 @@ class Strengths:
         ceiling: On a machine of whole numbers, the strength that the end of its range stands for.
             Without one, no bias is cut off.
         fitting: What is still to be done for the child. Until then they are in the problem's units.
-        factor: What the bonds have been multiplied by since a formula gave them.
+        factor: What the bonds have been multiplied by since they were made.
     """
 
     model: Model

@@ -13,8 +13,9 @@ from ringembed.embedding._chains import Chains
 from ringembed.embedding._strengths import Fitting, Strengths
 from ringembed.embedding._transforms import bond_breaks
 from ringembed.machines._child_scaling import ChildScaling
-from ringembed.strengths._formulas import bond_torque
+from ringembed.strengths._formulas import by_bond
 from ringembed.strengths._scale import best_scale
+from ringembed.strengths._torques import Torques
 from ringembed.submission._problem import Problem
 
 _WANTED_BREAKS = 0.003
@@ -46,7 +47,8 @@ def with_placed_fields(model: Model, chains: Chains) -> Strengths:
     loads = chains.loads(chains.coupler_biases(ising))
     loads = np.where(np.bincount(chains.owners, loads)[chains.owners] > 0, loads, 1)
     shares = loads / np.bincount(chains.owners, loads)[chains.owners]
-    bonds, fields = bond_torque(ising, chains, placed=True), ising.linear[chains.owners] * shares
+    bonds = by_bond(Torques.of(ising), ising, chains, placed=True)
+    fields = ising.linear[chains.owners] * shares
     return Strengths(model, chains, bonds, fields=fields, fitting=Fitting.FULL)
 
 

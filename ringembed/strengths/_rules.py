@@ -7,7 +7,7 @@ import numpy as np
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._strengths import Strengths
 from ringembed.machines._child_scaling import ChildScaling
-from ringembed.strengths._formulas import shape
+from ringembed.strengths._formulas import shapes
 from ringembed.strengths._given import as_given, oceans_strength
 from ringembed.strengths._scale import best_scale, safe_to_discard
 from ringembed.strengths._spec import OCEAN_RULES, Given, Rule, Stored
@@ -29,6 +29,6 @@ def strengths_for(
     if spec.name in OCEAN_RULES:
         strength = spec.factor * oceans_strength(spec.name, model)
         return [as_given(strength, model, chains) for chains in copies]
-    shapes = [shape(spec.name, model, chains) for chains in copies]
-    scale = best_scale(problem, shapes, scaling)
-    return [safe_to_discard(problem, each.scaled(scale)).scaled(spec.factor) for each in shapes]
+    shaped = shapes(spec.name, model, copies)
+    scale = best_scale(problem, shaped, scaling)
+    return [safe_to_discard(problem, each.scaled(scale)).scaled(spec.factor) for each in shaped]

@@ -1,7 +1,7 @@
 """Choose the scale of a rule's shape by a few short anneals.
 
 Just below the best strength lies a cliff, at which many chains break together. No formula that we
-have found puts it within a tenth on every kind of problem, but a very short anneal does.
+have found places it on every kind of problem, but a very short anneal does.
 """
 
 from collections.abc import Sequence
@@ -10,37 +10,43 @@ import numpy as np
 
 from ringembed.embedding._strengths import Strengths
 from ringembed.machines._child_scaling import ChildScaling
-from ringembed.strengths._formulas import uniform_torque_compensation
+from ringembed.strengths._given import oceans_strength
+from ringembed.strengths._spec import UNIFORM
 from ringembed.strengths.pilots._short import ShortAnneals
+from ringembed.submission._fitting import fit_to_child
 from ringembed.submission._problem import Problem
 
-_SCALES = 1.15 ** np.arange(-3, 4)
-"""The scales that are tried. The cliff is about one step wide."""
+_SCALES = 1.22 ** np.arange(-2, 3)
+"""The factors on the formula that are tried. The cliff is about one step wide."""
 
-_DOUBT = 0.2
-"""How far the formula is usually off, as a logarithm. It decides where the energies cannot."""
+_RESOLUTION = 0.2
+"""A gain of this many deviations of the reads' energies makes a factor e times as likely to be the
+best. That is about the standard error of their mean."""
 
-_RESOLUTION = 0.18
-"""A gain of this many deviations of the reads' energies makes a scale e times as likely."""
-
-_MARGIN = 1.05
+_MARGIN = 1.07
 """A full anneal wants this much more strength than a short one."""
 
-_MOST_QUBITS = 10_000
-"""Beyond the size of any chip, the anneals would no longer be quick."""
+_MOST_BIASES = 50_000
+"""A physical model with more qubits and couplers than this, which is more than any D-Wave chip
+has, keeps the formula's own scale."""
 
 
 def best_scale(problem: Problem, shapes: Sequence[Strengths], scaling: ChildScaling) -> float:
     """Return the one factor for the `shapes` of all copies, as found on the first with a bond."""
     shape = next((each for each in shapes if each.bonds.size), None)
-    if shape is None or len(shape.chains.qubits) > _MOST_QUBITS or not shape.model.quadratic.any():
+    if shape is None or not shape.model.quadratic.any():
+        return 1.0
+    if len(shape.chains.qubits) + shape.chains.edges.shape[1] > _MOST_BIASES:
         return 1.0
     pilots = ShortAnneals(problem, scaling)
-    energies = np.array(pilots.energies([shape.scaled(scale) for scale in _SCALES]))
-    means, logs = energies.mean(axis=1), np.log(_SCALES)
-    error = _RESOLUTION * energies[means.argmin()].std() + 1e-9
-    weights = np.exp(-(means - means.min()) / error - (logs / _DOUBT) ** 2 / 2)
-    return _MARGIN * float(np.exp(np.average(logs, weights=weights)))
+    if scaling.auto_scale and scaling.composite is None and not scaling.limits.integer_biases:
+        shape = fit_to_child(shape, scaling)  # This only caps bonds, much alike at every scale.
+    energies = np.array(pilots.energies([shape.scaled(scale) for scale in _SCALES.tolist()]))
+    # The lowest mean may be luck, so average over all factors, each by its odds of being best.
+    means = energies.mean(axis=1)
+    noise = _RESOLUTION * energies[means.argmin()].std() + 1e-9
+    odds = np.exp((means.min() - means) / noise)
+    return _MARGIN * float(np.exp(odds @ np.log(_SCALES) / odds.sum()))
 
 
 def safe_to_discard(problem: Problem, strengths: Strengths) -> Strengths:
@@ -50,4 +56,4 @@ def safe_to_discard(problem: Problem, strengths: Strengths) -> Strengths:
     """
     if not (problem.unembedding.discards and strengths.bonds.size):
         return strengths
-    return strengths.at_least(uniform_torque_compensation(problem.model.to_spin()))
+    return strengths.at_least(oceans_strength(UNIFORM, problem.model))

@@ -1,6 +1,6 @@
 """What pulls each variable's chain apart, read from the logical model."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,7 +13,8 @@ class Torques(NamedTuple):
     """Some sizes for each variable. None changes when spins are relabelled up for down.
 
     Attributes:
-        spread: sqrt(sum_j J_ij^2), the field of neighbours that point at random.
+        spread: sqrt(sum_j J_ij^2), the field of neighbours that point at random. A variable
+            without couplings gets the least spread of any other, so that its chain stays whole.
         frustration: sum_jk J_ij J_ik sign(J_jk) / sum_j |J_ij|, or zero if that is negative. It is
             near sum_j |J_ij| in a clique of repelling spins, such as a one-hot penalty, whose
             chains gain by all breaking together, and near zero in a spin glass or a sparse graph.
@@ -27,32 +28,22 @@ class Torques(NamedTuple):
     field: np.ndarray
     balance: np.ndarray
 
-
-def torques(model: Model) -> Torques:
-    """Measure an Ising model."""
-    model = model.without_zeros()
-    unit = np.abs(model.quadratic).max(initial=0) or 1  # Squares must not overflow.
-    couplings = model.quadratic / unit
-    totals = model.sum_by_variable(np.abs(couplings))
-    triangles = _triangle_sums(len(model), model.edges, couplings)
-    field, divisors = np.minimum(np.abs(model.linear), unit * totals), np.where(totals, totals, 1)
-    return Torques(
-        unit * np.sqrt(model.sum_by_variable(couplings**2)),
-        unit * np.maximum(triangles, 0) / divisors,
-        field,
-        field / unit / divisors,
-    )
-
-
-def resistance(model: Model, spread: np.ndarray) -> np.ndarray:
-    """Return the share of each variable's `spread` that its neighbours are heavy enough to exert.
-
-    A neighbour with less spread of its own counts in proportion. It is one where all are alike, and
-    small for a hub, whose light neighbours would sooner follow it than pull its chain apart.
-    """
-    spreads = np.where(spread, spread, 1)[model.edges]
-    terms = (model.quadratic / spreads) ** 2 * np.minimum(spreads[::-1] / spreads, 1)
-    return np.sqrt(np.bincount(model.edges.ravel(), terms.ravel(), len(model)))
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        """Measure a model, in its Ising form."""
+        ising = model.to_spin().without_zeros()
+        unit = ising.unit()  # Squares must not overflow.
+        couplings = ising.quadratic / unit
+        spread = np.sqrt(ising.sum_by_variable(couplings**2))
+        totals = ising.sum_by_variable(np.abs(couplings))
+        triangles = _triangle_sums(len(ising), ising.edges, couplings)
+        field, divisors = np.minimum(abs(ising.linear), unit * totals), np.where(totals, totals, 1)
+        return cls(
+            unit * np.maximum(spread, spread[spread > 0].min(initial=spread.max(initial=1))),
+            unit * np.maximum(triangles, 0) / divisors,
+            field,
+            field / unit / divisors,
+        )
 
 
 def _triangle_sums(size: int, edges: np.ndarray, couplings: np.ndarray) -> np.ndarray:

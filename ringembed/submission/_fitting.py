@@ -15,13 +15,10 @@ _UNCAPPED_SHARE = 0.8
 """The share of the bonds that keep their strength when the strongest would shrink the problem.
 A round figure, which lets a few hubs yield and leaves the rule's shape alone."""
 
-_LEAST_JC = 2
-"""No bond is weaker than the paper's at a J_c of this many times the machine's final temperature.
-Fitted on problems with very uneven couplings."""
-
-_LEAST_JC_UNSCALED = 4.5
-"""The same where nothing scales the model up, so that strong bonds cost it no precision. A lone
-bond of a chain of two then breaks in 0.2% of reads, by the Boltzmann distribution."""
+_LEAST_JC = 4.5
+"""Where nothing scales the model up, strong bonds cost it no precision. No bond is then weaker than
+the paper's at a J_c of this many times the machine's final temperature. A lone bond of a chain of
+two breaks in 0.2% of reads at that strength, by the Boltzmann distribution."""
 
 _HALVINGS = 12
 """Steps of the search for the highest cap that a machine accepts, to 1 part in 4,000."""
@@ -52,21 +49,17 @@ def thermal_floors(strengths: Strengths, scaling: ChildScaling) -> np.ndarray:
     scaled_up = scaling.auto_scale or limits.integer_biases
     if scaled_up or (scaling.normalizes and not scaling.spares_bonds):
         return np.zeros(len(lengths))
-    floors = _LEAST_JC_UNSCALED * limits.final_temperature * ring_strengths(lengths)
+    floors = _LEAST_JC * limits.final_temperature * ring_strengths(lengths)
     gain = 1 if scaling.spares_bonds else abs(scaling.gain(strengths)) or 1
     return np.minimum(floors, -limits.coupling_range[0]) / gain
 
 
 def _saturated(strengths: Strengths, limits: Limits) -> Strengths:
-    """Return bonds that neither shrink the problem much, nor break from heat once it is scaled."""
+    """Return `strengths` with the few strongest bonds cut down, if they shrink the problem."""
+    usual = np.sort(strengths.bonds)[int(_UNCAPPED_SHARE * len(strengths.bonds))]
     # A bond up to this strength costs nothing, as the problem's own biases fill the range first.
     free = divisor(strengths.without_bonds().embedded(), limits) * -limits.coupling_range[0]
-    cap = max(free, np.quantile(strengths.bonds, _UNCAPPED_SHARE))
-    if limits.final_temperature:
-        temperature = limits.final_temperature * divisor(strengths.at_most(cap).embedded(), limits)
-        least_jc = strengths.factor * _LEAST_JC * temperature  # A user's factor is not overruled.
-        strengths = strengths.at_least(least_jc * ring_strengths(strengths.chains.lengths))
-    return strengths.at_most(cap)
+    return strengths.at_most(max(free, usual))
 
 
 def _within_range(strengths: Strengths, scaling: ChildScaling) -> Strengths:

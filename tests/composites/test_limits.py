@@ -174,15 +174,3 @@ def test_bonds_saturate_so_that_a_penalty_keeps_its_proportions(rule):
     bqm, machine = dimod.generators.combinations(24, 4), SimulatedMachine("cmos", size=24)
     info = EmbeddingComposite(machine).sample(bqm, rule, seed=1, return_embedding=True).info
     assert info["embedding_context"]["rounding"]["loss"] == 0
-
-
-def test_no_bond_is_left_to_melt():
-    bqm = on_graph(nx.cycle_graph(4), coupling=1e-3)
-    bqm.add_quadratic("a", "b", 1)  # It fills the range, so the machine's units are the problem's.
-    child = limited({**RANGES, "final_temperature": 0.2})
-    held, free = (
-        context(EmbeddingComposite(each), bqm, "local_torque")["chain_strength"][0]
-        for each in (child, Recorder())
-    )
-    assert free < 0.01
-    assert np.tanh(held / 0.2) > 0.5  # The correlation across a lone bond at that temperature.

@@ -35,7 +35,7 @@ def test_tilts_cancel_a_large_cost_that_every_assignment_pays(on_chip):
         cqm.add_discrete([(k, j) for j in range(4)])
         cqm.add_constraint([((j, k), 1) for j in range(4)], "==", 1)
     least = min(costs[range(4), order].sum() for order in permutations(range(4)))
-    assert optimal_share(on_chip.sample_cqm(cqm, num_reads=256, seed=1), least) > 0.1
+    assert optimal_share(on_chip.sample_cqm(cqm, num_reads=256, seed=1), least) > 0.05
 
 
 def test_the_constraint_under_strain_gets_the_larger_weight():

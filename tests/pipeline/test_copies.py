@@ -181,7 +181,9 @@ def test_a_calibration_keeps_all_its_copies(child, tmp_path, monkeypatch):
 def test_a_calibration_of_one_copy_gets_more_beside_it(target):
     sampler = EmbeddingComposite(target=target)
     calibration = sampler.calibrate(BQM, **QUICK)
-    sampleset = sampler.sample(BQM, calibration, copies=3, **QUICK, **EVERYTHING)
+    sampleset = sampler.sample(
+        BQM, calibration, copies=3, **QUICK | {"num_reads": 64}, **EVERYTHING
+    )
     assert sampleset.info["embedding_context"]["embedding"] == calibration.embedding
     record = sampleset.record
     best = [record.energy[record["copy"] == k].min() for k in range(3)]

@@ -22,7 +22,6 @@ from ringembed import (
     find_embedding,
     problems,
 )
-from ringembed.strengths import _scale
 
 CHIMERA = dwave.graphs.chimera_graph(3)
 BQM = random_bqm(7, seed=1, density=0.8)
@@ -187,7 +186,6 @@ def test_local_pilots_keep_to_the_budget(budget, most, monkeypatch):
         work.append(parameters["num_reads"] * parameters["num_sweeps"] / (64 * 40))
         return sample(self, bqm, **parameters)
 
-    monkeypatch.setattr(_scale, "_MOST_QUBITS", 0)  # The short anneals are not part of the budget.
     monkeypatch.setattr(HeatBathSampler, "sample", counting)
     run = {"num_reads": 64, "num_sweeps": 40, "tune_budget": budget}
     info = EmbeddingComposite().sample(BQM, "calibrate", seed=1, **run).info

@@ -11,7 +11,7 @@ from support import context, on_graph, random_bqm
 from ringembed import EmbeddingComposite, compare, find_embedding, problems
 from ringembed.chain_strength import bond_torque, length_dependent, local_torque
 from ringembed.core._model import Model
-from ringembed.strengths._torques import torques
+from ringembed.strengths._torques import Torques
 
 BQM = random_bqm(12, seed=1)
 CHIMERA = dwave.graphs.chimera_graph(4)
@@ -72,8 +72,8 @@ def test_torques_equal_their_matrix_formulas():
     couplings[tuple(model.edges)] = model.quadratic
     couplings += couplings.T
     triangles = np.diag(couplings @ np.sign(couplings) @ couplings) / np.abs(couplings).sum(axis=1)
-    assert torques(model).spread == pytest.approx(np.linalg.norm(couplings, axis=1))
-    assert torques(model).frustration == pytest.approx(np.maximum(triangles, 0))
+    assert Torques.of(model).spread == pytest.approx(np.linalg.norm(couplings, axis=1))
+    assert Torques.of(model).frustration == pytest.approx(np.maximum(triangles, 0))
 
 
 def test_bonds_are_strongest_where_they_halve_the_couplings():

@@ -11,7 +11,6 @@ from ringembed import (
     problems,
     schedules,
 )
-from ringembed.strengths import _scale
 
 BQM = problems.scale_free(40, "gaussian", seed=2)
 
@@ -57,7 +56,6 @@ def test_local_pilots_keep_to_the_budget(schedule, monkeypatch):
         sweeps.append(parameters.get("num_sweeps") or len(parameters["beta_schedule"]))
         return sample(self, bqm, **parameters)
 
-    monkeypatch.setattr(_scale, "_MOST_QUBITS", 0)  # The short anneals are not part of the budget.
     monkeypatch.setattr(HeatBathSampler, "sample", counting)
     sampler.sample(random_bqm(8, 1), "tune", tune_budget=3, seed=1, **schedule)
     assert 400 < sum(sweeps[:-1]) <= 600

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import dimod
@@ -112,14 +113,16 @@ class Pilots(ABC):
         offset, unit, unembedding = ising.offset, ising.unit(), self.problem.unembedding
 
         def measured(reads: Reads) -> np.ndarray:
-            weights = reads.record["num_occurrences"]
-            if unembedding.method is None:
-                return np.repeat(energies_of(ising, reads.votes[0][0]) - offset, weights) / unit
             record = unembedding.sampleset(reads, break_fraction=False, numbered=False).record
             kept = np.repeat(record.energy - offset, record.num_occurrences) / unit
-            return np.pad(kept, (0, max(weights.sum() * len(unembedding.methods) - len(kept), 0)))
+            made = reads.record["num_occurrences"].sum() * len(unembedding.methods)
+            return np.pad(kept, (0, max(made - len(kept), 0)))
 
         answers = self.run(candidates, allowance)
+        if unembedding.method is None and (together := _together(answers)):
+            up = together.votes[0].reshape(-1, len(ising))
+            energies = (energies_of(ising, up).reshape(len(answers), -1) - offset) / unit
+            return list(energies.repeat(together.record["num_occurrences"], axis=1))
         return [np.empty(0) if reads is None else measured(reads) for reads in answers]
 
     @abstractmethod
@@ -138,3 +141,11 @@ class Pilots(ABC):
             for k in programming.members:
                 reads[k] = Reads(programming.response(), self.problem.model, [models[k].chains])
         return reads
+
+
+def _together(answers: Sequence[Reads | None]) -> Reads | None:
+    """Return `answers` as copies of one, if they share a response. They are then read at once."""
+    answered = [reads for reads in answers if reads is not None]
+    if len(answered) < len(answers) or len({id(reads.response) for reads in answered}) != 1:
+        return None
+    return replace(answered[0], copies=[reads.copies[0] for reads in answered])

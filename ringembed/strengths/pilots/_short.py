@@ -3,20 +3,32 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import dimod
+import numpy as np
+
+from ringembed.annealing._kernel_model import KernelModel
+from ringembed.annealing._run import Moves, Run
 from ringembed.annealing._sampler import HeatBathSampler
+from ringembed.annealing._schedule import BetaSchedule
 from ringembed.core._model import Model
 from ringembed.embedding._reads import Reads
 from ringembed.embedding._unembedding import Unembedding
 from ringembed.machines._child import Child
 from ringembed.machines._child_scaling import ChildScaling
-from ringembed.machines._dynamics import melting_beta_range
 from ringembed.machines._scaling import divisor
 from ringembed.strengths.pilots._pilots import Pilots
 from ringembed.submission._call import Call
 from ringembed.submission._physical import PhysicalModel
 from ringembed.submission._problem import Problem
 
-_READS, _SWEEPS = 32, 128
+_READS, _SWEEPS = 32, 64
+"""Twice as many of either would lower the final residual by less than 1%."""
+
+_HOT, _COLD = 2.0, 0.15
+"""The temperatures, in units of the mean bond, between which chains form and freeze."""
+
+_GREEDY_SWEEPS = 2
+"""So many at the end take out the last heat, unless the machine would leave it in."""
 
 _WARMER = 1.5
 """An anneal ends at this many times the machine's temperature, in case that is understated."""
@@ -42,22 +54,42 @@ class ShortAnneals(Pilots):
     def _round(
         self, models: Sequence[PhysicalModel], allowance: float, seed: int, brief: bool
     ) -> list[Reads | None]:
-        scaling, size = self.call.scaling, len(models[0].model)
-        held = [each.model.to_spin() for each in models]
-        if scaling.shrinks:
-            held = [each.scaled(1 / (divisor(each, scaling.limits) or 1)) for each in held]
-        whole = replace(Model.side_by_side(held), labels=range(len(held) * size))
-        temperature = _WARMER * scaling.limits.final_temperature
-        response = _ANNEALER.sampler.sample(
-            whole.to_bqm(),
-            beta_range=melting_beta_range(whole, temperature) if temperature else None,
-            num_reads=_READS,
-            num_sweeps=_SWEEPS,
-            seed=seed,
-            num_threads=1,
-        )
+        scaled = [(each, self._divisor(each)) for each in models]
+        whole = Model.side_by_side([each.model.to_spin().scaled(1 / by) for each, by in scaled])
+        bond = sum(_mean_bond(each) / by for each, by in scaled) / len(scaled)
+        run = Run(KernelModel(whole), self._schedule(bond), Moves.parse(), _READS, None, seed, 1)
+        response = _sampleset(run.collect())
+        size = len(models[0].model)
         places = (
             replace(each.chains, qubits=range(k * size, (k + 1) * size))
             for k, each in enumerate(models)
         )
         return [Reads(response, self.problem.model, [chains]) for chains in places]
+
+    def _divisor(self, physical: PhysicalModel) -> float:
+        """Return what a model is divided by, so that all can share one schedule."""
+        scaling = self.call.scaling
+        if not scaling.limits.final_temperature:
+            return _mean_bond(physical)
+        if scaling.auto_scale and scaling.limits.bounded:  # As the machine itself would.
+            return divisor(physical.model.to_spin(), scaling.limits) or 1
+        return 1
+
+    def _schedule(self, mean_bond: float) -> BetaSchedule:
+        final = _WARMER * self.call.scaling.limits.final_temperature
+        cold = max(_COLD * mean_bond, final)
+        hot = max(_HOT * mean_bond, 2 * cold)
+        betas = (hot / cold) ** np.linspace(0, 1, _SWEEPS) / hot
+        return BetaSchedule(betas, 1, None, _GREEDY_SWEEPS if final < cold else 0)
+
+
+def _sampleset(up: np.ndarray) -> dimod.SampleSet:
+    """Return samples of numbered qubits, without the copies and checks of ``from_samples``."""
+    fields = [("sample", np.int8, up.shape[1:]), ("energy", float), ("num_occurrences", int)]
+    record = np.ones(len(up), fields)
+    record["sample"] = up
+    return dimod.SampleSet(record.view(np.recarray), range(up.shape[1]), {}, dimod.BINARY)
+
+
+def _mean_bond(physical: PhysicalModel) -> float:
+    return physical.scale * float(physical.strengths.bonds.mean())
