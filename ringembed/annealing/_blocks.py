@@ -64,6 +64,6 @@ def cost(model: KernelModel, lanes: int) -> float:
     """
     sites, entries = len(model) + 1, len(model.weights)
     if lanes > 1:
-        return (2.5 + 0.07 * lanes) * sites + (1.6 + 0.04 * lanes) * entries / GROUP
-    updating = 0.07 * sites**2 if model.dense else entries
-    return 3 * sites + _FLIP_RATE * (15 * sites + updating)
+        return (2.5 + 0.07 * lanes) * sites + (1.6 + 0.06 * lanes) * entries / GROUP
+    updating = 0.02 * sites**2 if model.dense else entries
+    return 2.5 * sites + _FLIP_RATE * (15 * sites + updating)
