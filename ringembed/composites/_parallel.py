@@ -149,12 +149,15 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
             >>> sampler.sample(bqm, num_reads=2).record["copy"].tolist()
             [0, 0, 1, 1]
         """
+        # Ocean's class drops empty states, and gives a QPU a list of them embedding by embedding.
         if isinstance(state := kwargs.get("initial_state"), Mapping) and not state:
-            del kwargs["initial_state"]  # As in Ocean.
-        if "initial_states" in kwargs and "initial_states" not in self.child.parameters:
-            states = kwargs.pop("initial_states")
-            if states is not None and any(map(len, states)):
-                return self._sample_from_each(states, bqm, chain_strength, kwargs)
+            del kwargs["initial_state"]
+        states, taken = kwargs.get("initial_states"), self.child.parameters
+        if isinstance(states, list) and all(isinstance(each, Mapping | None) for each in states):
+            if not any(states):
+                del kwargs["initial_states"]
+            elif "initial_state" in taken and "initial_states" not in taken:
+                return self._sample_from_each(bqm, chain_strength, **kwargs)
         on_structure = dimod.bqm_structured(EmbeddingComposite.sample)
         return on_structure(
             self, bqm, chain_strength=chain_strength, **_as_in_ocean("max") | kwargs
@@ -195,11 +198,11 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         return super().sample_multiple(bqms, chain_strengths, initial_states, **arguments)
 
     def _sample_from_each(
-        self, states: Any, bqm: dimod.BQM, chain_strength: Any, kwargs: Mapping[str, Any]
+        self, bqm: dimod.BQM, chain_strength: Any, **kwargs: Any
     ) -> dimod.SampleSet:
-        """Sample `bqm` from another initial state on each embedding."""
+        """Sample `bqm` on each embedding from its own entry of ``initial_states``."""
         count = self.num_embeddings
-        each, info = self.sample_multiple([bqm] * count, [chain_strength] * count, states, **kwargs)
+        each, info = self.sample_multiple([bqm] * count, [chain_strength] * count, **kwargs)
         sampleset = dimod.concatenate(
             dimod.append_data_vectors(rows, copy=np.full(len(rows), k))
             for k, rows in enumerate(each)
