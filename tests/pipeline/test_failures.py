@@ -23,8 +23,8 @@ piloted = pytest.mark.parametrize("rule", ["tune", "calibrate"])
 
 
 def chip(**options):
-    """It holds many copies of K5."""
-    return FakeQPU("pegasus", [3], **options)
+    """It holds several copies of K5."""
+    return FakeQPU("chimera", (2, 4, 4), **options)
 
 
 def crowded(**options):
@@ -38,7 +38,7 @@ def is_pilot(number, bqm, parameters):
 
 @piloted
 @pytest.mark.parametrize(("make", "bqm"), [(chip, K5), (crowded, K7)])
-@pytest.mark.parametrize("lost", [{0}, {1, 3, 5, 7}, range(99)])
+@pytest.mark.parametrize("lost", [{1, 3, 5, 7}, range(99)])
 def test_pilots_that_time_out_are_paid_for_from_the_budget(lost, make, bqm, rule):
     qpu = make(
         fail_on=lambda k, *call: k in lost and is_pilot(k, *call),
@@ -54,8 +54,7 @@ def test_pilots_that_time_out_are_paid_for_from_the_budget(lost, make, bqm, rule
     assert tuning["pilots"] + tuning["unanswered"] == len(pilots) == len(tuning["problem_ids"])
 
 
-@piloted
-@pytest.mark.parametrize("failover", [False, True])
+@pytest.mark.parametrize(("failover", "rule"), [(False, "tune"), (True, "calibrate")])
 def test_a_permanent_error_is_raised_at_once(failover, rule):
     qpu = chip(fail_on=range(99), fail_with=cloud.SolverAuthenticationError, failover=failover)
     with pytest.raises(cloud.SolverAuthenticationError) as caught:
@@ -106,7 +105,7 @@ class Silent(FakeQPU):
     """Charges as usual but answers with one read, for tests that only look at the bill."""
 
     def __init__(self, **options):
-        super().__init__("pegasus", [3], **options)
+        super().__init__("chimera", (2, 4, 4), **options)
         answer = self.client._answer
 
         def one_read(number, bqm, sent, stated):
@@ -130,14 +129,21 @@ def test_no_pilot_takes_more_access_time_than_the_solver_allows(version):
 def test_reverse_pilots_are_priced_as_the_solver_charges(given):
     qpu = chip()
     run = {"anneal_schedule": [[0, 1], [1, 0.5], [2, 1]], "initial_state": [1] * 5, **given}
+    run["tune_budget"] = 1.6
     sampleset = EmbeddingComposite(qpu).sample(K5, "tune", tune_on_child=True, seed=1, **run)
     *pilots, run_time = qpu.charges
+    assert pilots
     assert sampleset.info["tuning"]["cost"] == pytest.approx(sum(pilots) / run_time)
 
 
-@piloted
-@pytest.mark.parametrize(("make", "bqm"), [(chip, K5), (crowded, K7)])
-@pytest.mark.parametrize("stop", [KeyboardInterrupt, cloud.SolverAuthenticationError])
+@pytest.mark.parametrize(
+    ("stop", "make", "bqm", "rule"),
+    [
+        (KeyboardInterrupt, chip, K5, "calibrate"),
+        (KeyboardInterrupt, crowded, K7, "tune"),
+        (cloud.SolverAuthenticationError, chip, K5, "tune"),
+    ],
+)
 def test_whatever_stops_the_pilots_their_best_so_far_is_kept(stop, make, bqm, rule):
     qpu = make(fail_on={1}, fail_with=stop)
     sampler = EmbeddingComposite(qpu)

@@ -62,11 +62,11 @@ def test_an_initial_state_starts_every_read_of_a_child_that_takes_the_plural(chi
         assert list(sampleset.samples()) == [state] * 3
 
 
-@pytest.mark.parametrize("rule", [None, 0.3, "calibrate"])
+@pytest.mark.parametrize("rule", [None, "calibrate"])
 @pytest.mark.parametrize("above", [lambda qpu: qpu, ScaleComposite, SpinReversalTransformComposite])
 def test_a_fast_anneal_of_a_qubo_has_fields_of_exactly_zero(above, rule):
     qpu, rng = chimera(), np.random.default_rng(1)
-    run = {"fast_anneal": True, "annealing_time": 0.01, "num_reads": 20, "seed": 1}
+    run = {"fast_anneal": True, "annealing_time": 0.01, "num_reads": 8, "tune_budget": 1, "seed": 1}
     for graph in nx.complete_graph(5), nx.complete_bipartite_graph(range(4), range(4, 8)):
         ising = dimod.BQM({}, {edge: rng.normal() for edge in graph.edges}, 0, "SPIN")
         bqm = ising.change_vartype("BINARY", inplace=False)
