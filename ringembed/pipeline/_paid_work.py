@@ -53,6 +53,6 @@ def own_copy(error: Error) -> Error:
         twin = copy.copy(error)
     except Exception:  # Its constructor does not take its own `args`.
         twin = type(error).__new__(type(error))
-        vars(twin).update(vars(error))
+    twin.__dict__ = dict(vars(error))  # Once Dask is imported, a copy would share this.
     twin.args, twin.__cause__ = error.args, error.__cause__
     return twin.with_traceback(error.__traceback__)

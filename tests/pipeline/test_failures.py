@@ -211,14 +211,22 @@ class PickyError(Exception):
         super().__init__(f"code {code}")
 
 
-@pytest.mark.parametrize("fail_with", [cloud.SolverFailureError, lambda _: PickyError(code=7)])
+class SharingError(Exception):
+    def __copy__(self):
+        """Share the attributes, as copies of errors do in a program that has imported Dask."""
+        twin = SharingError(*self.args)
+        twin.__dict__ = self.__dict__
+        return twin
+
+
+@pytest.mark.parametrize("fail_with", [SharingError, lambda _: PickyError(code=7)])
 def test_problems_that_fail_together_each_keep_their_own_calibration(fail_with):
     sampler, bqms = EmbeddingComposite(chip(fail_on={0}, fail_with=fail_with)), [K5, -K5, 2 * K5]
     with pytest.warns(UserWarning, match="1 of 1 calls"):
         samplesets, _ = sampler.sample_multiple(bqms, ["tune", "tune", 1], **QUICK)
     errors = []
     for sampleset in samplesets:
-        with pytest.raises((cloud.SolverFailureError, PickyError)) as caught:
+        with pytest.raises((SharingError, PickyError)) as caught:
             sampleset.resolve()
         errors.append(caught.value)
     assert {(type(error), str(error)) for error in errors} == {(type(errors[2]), str(errors[2]))}
