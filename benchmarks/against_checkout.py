@@ -109,7 +109,9 @@ def first_seconds(case):
 
 def measure(case, seed):
     """Return the seconds of processor time for each sample of one call, and their mean energy."""
-    (call, _), started, samples = prepared(case), time.process_time(), 0
+    call, _ = prepared(case)
+    call(seed=seed).resolve()  # Untimed: a machine's noise can call for a type that must compile.
+    started, samples = time.process_time(), 0
     while (seconds := time.process_time() - started) < _MIN_SECONDS:
         energies = call(seed=seed).record.energy
         samples += len(energies)
