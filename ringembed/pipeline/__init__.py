@@ -1,7 +1,7 @@
 """The steps of one call: check, place, choose strengths, build, run and report.
 
-``EmbeddingComposite.sample`` goes through them in this order. Each takes whole values and returns a
-new one, and one copy is a list of one.
+``EmbeddingComposite.sample`` goes through them in this order. Each step returns a new value for
+the next. A call without ``copies`` takes the same path, with a list of one copy.
 
 1. ``_checking``: the arguments become ``Options``, the BQM a ``Problem``, and ``chain_strength`` a
    ``Spec``.
@@ -12,5 +12,9 @@ new one, and one copy is a list of one.
 5. ``_running``: ``submit`` sends the models together. When the sample set is read, the child's
    answer is unembedded, and ``_report`` writes ``info``.
 
-If an error or Ctrl-C ends a step, ``_paid_work`` puts what has been paid for on that error.
+A *programming* is one call of the child, which may hold many copies on disjoint qubits. The *run*
+is the programming that the user asked for. *Pilots* are trial anneals that are made before it to
+choose the strengths, and their cost is counted in multiples of the run's.
+
+If an error or Ctrl-C ends a step, ``_paid_work`` attaches the results so far to the exception.
 """

@@ -11,24 +11,27 @@ from ringembed.strengths.pilots._pilots import Pilots
 from ringembed.submission._problem import Problem
 
 _USUAL_BUDGET = 5.0
-"""What pilots may cost by default, in runs."""
+"""The default budget for pilots, as a multiple of the cost of the run."""
 
 _CALIBRATION_BLOCKS = 64
-"""A local calibration gets so many blocks of 64 reads instead: a second or two for one copy."""
+"""A calibration on the local annealer gets this many blocks of 64 reads instead, which takes a
+second or two for one copy."""
 
 _CALIBRATION_RUNS = 30.0
-"""But no more than so many runs, so that a small run stays quick."""
+"""The cap on that calibration budget, in runs, so that a small run stays quick."""
 
 _PAIR_COST = 2
-"""Pilots with pair flips are shorter, and need less of a budget: this many times their length."""
+"""Pilots that flip pairs of qubits use fewer sweeps than the run. Their default budget is
+multiplied by their share of the run's sweeps and by this factor, but is never raised."""
 
 _MOST_UPDATES = 1.5e9
-"""A QPU does in a blink what takes our annealer minutes. So by default, pilots for a QPU or for
-several copies make no more updates of a qubit than this. A calibration may make twice as many."""
+"""The default limit on qubit updates in local pilots for a QPU or for several copies. Without it,
+imitating a run that takes a QPU a moment could take minutes. A calibration may make twice as
+many."""
 
 
 def usual_budget(options: Options) -> float:
-    """Return what pilots on the child may cost."""
+    """Return the budget for pilots on the child, in runs: the user's, or else the default."""
     return _USUAL_BUDGET if options.tune_budget is None else options.tune_budget
 
 

@@ -1,4 +1,4 @@
-"""The first step: refuse all that can be refused before anything is searched for or paid for."""
+"""The first step: reject bad arguments before any time or money is spent."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class Copies:
 
     @property
     def lone(self) -> bool:
-        """Whether this is a plain call, whose rows and ``info`` say nothing of copies."""
+        """Whether one copy was asked for. The samples and ``info`` then mention no copies."""
         return self.count == 1
 
     @property
@@ -48,11 +48,12 @@ class Copies:
 
 @dataclass(frozen=True, eq=False)
 class Options:
-    """The arguments of ``EmbeddingComposite.sample``, but for the problem and its strengths.
+    """The arguments of ``EmbeddingComposite.sample``, except the BQM and ``chain_strength``.
 
     Attributes:
-        call: The child, and its parameters that hold for a whole programming.
-        controls: Its parameters that are given by variable.
+        call: The child, and those of its parameters that apply to a whole programming.
+        controls: The child's parameters that have a value for each variable, such as
+            ``initial_state``. They are spread over the chains once those are known.
         saves_warnings: Ocean's warnings are to be put in ``info``.
     """
 
@@ -105,7 +106,7 @@ class Options:
 
 
 def check(bqm: dimod.BQM, options: Options, **controls: Any) -> Problem:
-    """Return the problem, with `controls` of its own in place of the call's."""
+    """Check `bqm` and return it as a problem. `controls` override those in `options`."""
     model, method, call = Model.from_bqm(bqm), options.chain_break_method, options.call
     unembedding = Unembedding(method, () if method is None else list(bqm.variables), options.seed)
     given = {**options.controls, **controls}

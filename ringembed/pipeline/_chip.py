@@ -1,4 +1,4 @@
-"""A target of a fixed size, with what has been worked out about it."""
+"""A target of a fixed size, with caches of its graph and of the packings found on it."""
 
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
@@ -13,7 +13,7 @@ Found = TypeVar("Found")
 _Chains = Iterable[tuple[Hashable, Iterable[Hashable]]]
 
 _REMEMBERED = 32
-"""How many packings a chip keeps. Each takes a megabyte or so."""
+"""How many packings (sets of disjoint embeddings) a chip caches. Each takes a megabyte or so."""
 
 
 class Chip:
@@ -21,7 +21,7 @@ class Chip:
 
     Args:
         structure: As ``dimod.Structured`` has it.
-        child: Tells the topology and the name, unless there is a `target`.
+        child: Supplies the topology and the name, unless there is a `target`.
         target: What the user gave as the target, or None.
 
     Attributes:
@@ -53,14 +53,15 @@ class Chip:
         return graph
 
     def lacks(self, chains: _Chains, couplers: Iterable[Edge]) -> str | None:
-        """Name a qubit of the `chains`, or one of the `couplers`, that is not on the chip."""
+        """Describe the first qubit or coupler that the chip lacks, or return None."""
         retired = {*self.retired, *((q, p) for p, q in self.retired)}
         needed = (coupler for coupler in couplers if coupler not in retired)
         return lacking(self.name, self.structure.adjacency, chains, needed)
 
     def remembered(self, key: Hashable, search: Callable[[], Found]) -> Found:
-        """Return what `search` gives, or what it gave for the same `key` before."""
-        # The search is kept too, so that no object whose id is in `key` can be freed.
+        """Return the cached result for `key`, and call `search` only if there is none."""
+        # `key` holds the id of the embedding function. Keeping `search` keeps that function alive,
+        # so that Python cannot give its id to another object.
         found, search = self._found.pop(key) if key in self._found else (search(), search)
         self._found[key] = found, search
         if len(self._found) > _REMEMBERED:
@@ -69,7 +70,7 @@ class Chip:
 
 
 def lacking(name: str, adjacency: Any, chains: _Chains, couplers: Iterable[Edge]) -> str | None:
-    """Name a qubit of the `chains`, or one of the `couplers`, that the target `name` lacks."""
+    """Describe the first qubit or coupler that the target `name` lacks, or return None."""
     name = repr(name) if name else "the target"
     for v, chain in chains:
         for q in (q for q in chain if q not in adjacency):

@@ -30,9 +30,10 @@ class Choice:
     """The strengths of each copy of a problem, and how they came about.
 
     Attributes:
-        tuned: The ``chain_strength`` that ``"tune"`` chose, if it was asked.
+        tuned: The ``chain_strength`` that ``"tune"`` chose, or None without tuning.
         calibration: The one that was made or given, if any.
-        tuning: The account of the pilots, if any were asked for.
+        tuning: The number and the cost of the pilots, for ``info["tuning"]``. None if no pilots
+            were asked for.
         failure: The last pilot's error, if pilots were sent and none of them answered.
         seconds: What the steps so far took, by their names in ``info``.
     """
@@ -51,7 +52,7 @@ class Choice:
         return [strengths.chains for strengths in self.copies]
 
     def as_calibration(self, options: Options) -> Calibration:
-        """Return the strengths in a form that can be kept."""
+        """Return the strengths as a calibration, which can be saved and reused."""
         if self.calibration is not None:
             return self.calibration
         scaling = options.call.scaling
@@ -65,11 +66,12 @@ class Choice:
 
 
 def choose(problem: Problem, spec: Spec, placement: Placement, options: Options) -> Choice:
-    """Return the strengths of the copies. Pilots may move them, if `placement` allows it."""
+    """Return the strengths of the copies, on better qubits if pilots find some and may move."""
     started = perf_counter()
     if isinstance(spec, Piloted):
         check_placed([(problem, chains) for chains in placement.copies], options.call)
-        # The budget must hold wherever the run ends up, and one of fewer qubits costs less.
+        # The budget is a multiple of the run's cost, but the run's embedding is not chosen yet.
+        # Pricing the smallest candidate keeps the pilots within budget whichever one wins.
         pilots = pilots_for(problem, spec, placement.smallest(), options)
         choice = _piloted(spec, placement, pilots, options)
     else:
@@ -81,7 +83,11 @@ def choose(problem: Problem, spec: Spec, placement: Placement, options: Options)
 
 
 def _piloted(method: Piloted, placement: Placement, pilots: Pilots, options: Options) -> Choice:
-    """Let `pilots` choose. Whatever stops those on the child, the error has their best so far."""
+    """Choose the strengths by `pilots`.
+
+    Pilots on the child may cost money. If an error interrupts them, the search is repeated on the
+    answers received so far, and its result is attached to the error as a calibration.
+    """
 
     def search(pilots: Pilots) -> Choice:
         if method is Piloted.CALIBRATE:
@@ -111,8 +117,9 @@ def _tuned(settings: Sequence[Rule], placement: Placement, pilots: Pilots) -> Ch
     best, tried, ranking = tune(settings, placement.places, pilots)
     kept = placement.kept(ranking)
     copies, problem = [placement.places[k] for k in kept], pilots.problem
-    # The user can pass the winner back. A rule finds its scale on the run's first copy, which may
-    # not be the pilots' first, so the factor makes up for that. It is rounded as it is reported.
+    # Passing the reported ``chain_strength`` back must give these same strengths. A rule chooses
+    # its scale on the first copy, and the run's first copy may not be the one that the pilots had.
+    # So the factor is restated relative to the run's scale, and rounded to the digits reported.
     plain = strengths_for(Rule(best.name), problem, copies, pilots.call.scaling)
     rule = Rule(best.name, float(f"{tried[kept[0]].factor / plain[0].factor:.3g}"))
     strengths = [each.scaled(rule.factor) for each in plain]

@@ -22,8 +22,9 @@ if TYPE_CHECKING:
     from ringembed.embedding._structure import Embedding
 
 _PACKING_SEED = 0
-"""Packings do not follow a call's seed, so that one can serve all later calls on the same graph
-and a seed still gives the same samples whatever came before."""
+"""The default seed of a search for several copies, so that a cached packing can serve all later
+calls on the same graph. If the first call's seed chose the packing, a seeded call would give
+different samples depending on the calls before it."""
 
 
 @dataclass(frozen=True)
@@ -47,17 +48,17 @@ class Finder:
         return math.inf if timeout is None else max(timeout - self.spent, 0)
 
     def after(self, seconds: float) -> Self:
-        """Return this finder with so many more `seconds` spent."""
+        """Return this finder with `seconds` more of its ``timeout`` used up."""
         return replace(self, spent=self.spent + seconds)
 
     def reseeded(self, seed: int) -> Self:
-        """Return this finder with another `seed`, wherever it has one."""
+        """Return this finder with each seed that is set replaced by `seed`."""
         own = {} if self.parameters.get("random_seed") is None else {"random_seed": seed}
         parameters = {**self.parameters, **own}
         return replace(self, parameters=parameters, seed=None if self.seed is None else seed)
 
     def unconstrained(self) -> Self:
-        """Return our own search, with nothing of this one's but its time."""
+        """Return a finder that uses our own search, and keeps no parameter but the timeout."""
         timeout = {name: value for name, value in self.parameters.items() if name == "timeout"}
         return replace(self, function=find_embedding, parameters=timeout, seed=None)
 
@@ -72,7 +73,10 @@ class Finder:
     def copies(
         self, edges: list[Edge], chip: Chip, most: int | None, taken: Collection[Hashable] = ()
     ) -> list["Embedding"]:
-        """Return disjoint embeddings of `edges` that avoid `taken`: all that fit, or the `most`."""
+        """Return disjoint embeddings of `edges` that avoid the qubits in `taken`.
+
+        There are at most `most` of them. If that is None, there are as many as fit.
+        """
 
         def search() -> list["Embedding"]:
             free = chip.graph
@@ -103,7 +107,7 @@ class Finder:
         """Embed `edges` in the first size of `target` that holds them, and name that size."""
         from ringembed.embedding._structure import checked_embedding
 
-        # For our own search, more room is a quicker cure than more tries.
+        # When our own search fails, the next size succeeds sooner than more tries on this one.
         ours = self.function is find_embedding
         parameters = {"tries": 0, **self.parameters} if ours else dict(self.parameters)
         source, started = _source_graph(edges), time.monotonic()
@@ -119,7 +123,7 @@ class Finder:
 
     @property
     def is_ours(self) -> bool:
-        """Whether this is our own search, unconstrained, for which our packer may stand in."""
+        """Whether this is our own search without constraints, which our packer can replace."""
         return self.function is find_embedding and not is_constrained(self.parameters)
 
     @property

@@ -30,7 +30,10 @@ def sample_multiple(
     placer: Placer,
     options: Options,
 ) -> tuple[list[dimod.SampleSet], dict[str, Any]]:
-    """Do as ``EmbeddingComposite.sample_multiple`` says. `chain_strength` is one for all."""
+    """Implement ``EmbeddingComposite.sample_multiple``.
+
+    `chain_strength` applies to each problem that has no entry in `chain_strengths`.
+    """
     if isinstance(bqms, dimod.BQM):
         raise TypeError("bqms must be a list of models; for one model, use sample")
     if not options.copies.lone:
@@ -53,7 +56,8 @@ def sample_multiple(
 
     if piloted := {k for k, spec in enumerate(specs) if isinstance(spec, Piloted)}:
         check_placed([(problems[k], chains) for k, chains in placed.items()], options.call)
-    if piloted and options.tune_on_child:  # Each pilot pays for a whole programming.
+    # Each problem's pilots need programmings of their own, so the problems share the budget.
+    if piloted and options.tune_on_child:
         options = replace(options, tune_budget=usual_budget(options) / len(piloted))
     choices: dict[int, Choice] = {}
     try:
@@ -73,7 +77,7 @@ def sample_multiple(
 
 
 def _problems(bqms: list[dimod.BQM], initial_states: Any, options: Options) -> list[Problem]:
-    """Check the problems. A mapping by variable gives each the entries that are its own."""
+    """Check the problems, and split each control that is a dict among them by its variables."""
     states = _each("initial_states", initial_states, len(bqms), None)
     if all(state is None or (isinstance(state, Sized) and not len(state)) for state in states):
         states = [None] * len(bqms)  # As in Ocean, empty states are no states.

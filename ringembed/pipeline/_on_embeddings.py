@@ -22,8 +22,8 @@ class OnEmbeddings(Placer):
     """Disjoint embeddings that the user gave, or that an earlier call found.
 
     Attributes:
-        target: What they lie on.
-        grown_to: Its name, if it was grown to fit.
+        target: The placer for the target that they lie on, which finds any spare places.
+        grown_to: The name of that target, if its size was chosen to fit the problem.
         chip_changed: The child's working graph has changed since they were checked against it.
     """
 
@@ -33,10 +33,12 @@ class OnEmbeddings(Placer):
     chip_changed: bool = False
 
     def one(self, problem: Problem) -> Chains:
-        return self._laid(self.embeddings[0], problem.model)
+        return self._chains_on(self.embeddings[0], problem.model)
 
     def copies(self, problem: Problem, most: int | None, beside: Sequence[Chains]) -> list[Chains]:
-        return [self._laid(each, problem.model) for each in self.embeddings[len(beside) :][:most]]
+        return [
+            self._chains_on(each, problem.model) for each in self.embeddings[len(beside) :][:most]
+        ]
 
     def spares(self, problem: Problem, most: int, beside: Sequence[Chains]) -> list[Chains]:
         return self.target.spares(problem, most, beside)
@@ -65,7 +67,7 @@ class OnEmbeddings(Placer):
         is_fixed = any(each == dict(copy["chains"]) for each in self.embeddings)
         return None if is_fixed else self.target.lacks(copy)  # A fixed copy is never left out.
 
-    def _laid(self, embedding: "Embedding", model: Model) -> Chains:
+    def _chains_on(self, embedding: "Embedding", model: Model) -> Chains:
         """Lay `model` on `embedding`, without any couplers that the chip has lost since."""
         chains = Chains.from_structure(embedding, model, self.grown_to)
         if not (self.chip_changed and isinstance(self.target, OnChip)):

@@ -1,7 +1,8 @@
-"""Whatever ends a call, the work that was paid for can be reached through the error.
+"""Attach results that cost time or money to the error that ends a call, so that none is lost.
 
-Each step that can be left with such work catches every error, Ctrl-C included, and passes it to
-:func:`keep_on`. The error keeps its type, so that a user's own handlers still match it.
+Each step that holds such results catches every error, Ctrl-C included, calls :func:`keep_on`
+and raises it again. The error is not wrapped in another type, so that a user's own handlers still
+match it.
 """
 
 import copy
@@ -21,9 +22,10 @@ _NOTES = {
 
 
 def keep_on(error: BaseException, **work: Any) -> None:
-    """Make `work` the attributes of `error`, but for any that is None or holds nothing else.
+    """Set each keyword as an attribute of `error`, with a note that tells the user of it.
 
-    This replaces what an earlier step, or a composite below ours, has put there.
+    A value of None, or a list of nothing but None, is skipped. Any results that an earlier step or
+    a composite below ours has attached are removed.
     """
     notes = [note for note in getattr(error, "__notes__", ()) if note not in _NOTES.values()]
     for name, note in _NOTES.items():
@@ -37,18 +39,18 @@ def keep_on(error: BaseException, **work: Any) -> None:
 
 
 def note_unanswered(error: BaseException, problem_ids: Iterable[str | None]) -> None:
-    """Name calls that gave no answer but may have run, as the solver may still hold theirs."""
+    """Add a note with the ids of unanswered calls, whose answers the solver may still hold."""
     if known := [each for each in problem_ids if each is not None]:
         error.add_note(f"The solver may still hold answers under the problem ids {known}.")
 
 
 def kept_on(error: BaseException) -> dict[str, Any]:
-    """Return the work that `error` holds."""
+    """Return the results that are attached to `error`, by the names of their attributes."""
     return {name: value for name, value in vars(error).items() if name in _NOTES}
 
 
 def own_copy(error: Error) -> Error:
-    """Return a copy of `error`, so that problems which share a failure each keep their own work."""
+    """Return a copy of `error`, so that problems with one failure can attach their own results."""
     try:
         twin = copy.copy(error)
     except Exception:  # Its constructor does not take its own `args`.

@@ -27,26 +27,32 @@ class Placer(ABC):
 
     @abstractmethod
     def one(self, problem: Problem) -> Chains:
-        """Place a lone copy."""
+        """Return the chains for a call with a single copy."""
 
     @abstractmethod
     def copies(self, problem: Problem, most: int | None, beside: Sequence[Chains]) -> list[Chains]:
-        """Place further copies `beside` some that there are: all that fit, or at `most` so many."""
+        """Place up to `most` copies, or all that fit if None, on qubits not used by `beside`."""
 
     @abstractmethod
     def one_of_each(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
-        """Place each problem once. Return them by number, one programming after another."""
+        """Place each problem once, and return the chains by problem number.
+
+        Problems that share a programming are next to each other in the result.
+        """
 
     def for_problem(self, number: int) -> "Placer":
-        """Return what places the problem of that number in a list of several."""
+        """Return the placer for the problem with this index in ``sample_multiple``."""
         return self
 
     def check_calibration(self, calibration: Calibration) -> str | None:
-        """Refuse a calibration that the target cannot hold. Return the size of one that grew."""
+        """Raise ValueError if the calibration does not fit the target.
+
+        Return the target's name, such as ``"pegasus:6"``, if it was grown to fit, or else None.
+        """
         return None
 
     def lacks(self, copy: Document) -> str | None:
-        """Say why one `copy` of a calibration is to be left out, if the target has lost a part."""
+        """Describe a qubit or coupler of a calibration's `copy` that is gone, or return None."""
         return None
 
     def after(self, seconds: float) -> Self:
@@ -54,15 +60,18 @@ class Placer(ABC):
         return self
 
     def alternatives(self, problem: Problem, first: Chains, most: int) -> list[Chains]:
-        """Return at `most` so many other places that a lone copy could take instead of `first`."""
+        """Return up to `most` other embeddings to compare with `first`. They may overlap it."""
         return []
 
     def spares(self, problem: Problem, most: int, beside: Sequence[Chains]) -> list[Chains]:
-        """Place further copies for pilots, if the same programming has room that costs nothing."""
+        """Place up to `most` extra copies for pilots, on qubits not used by `beside`.
+
+        Only a chip has such spares, because there more copies need no more programmings.
+        """
         return []
 
     def may_move(self) -> bool:
-        """Return whether the run may take a place that its pilots have found to be better."""
+        """Return whether the run may move to a spare place that did better in the pilots."""
         return False
 
 
@@ -96,19 +105,20 @@ class OnRings(Placer):
 
 @dataclass(frozen=True)
 class _Searching(Placer):
-    """A target on which chains are searched for, and so could be others."""
+    """A target on which chains are found by a search, so that other embeddings exist too."""
 
     finder: Finder
     keep_zeros: bool
 
     def may_move(self) -> bool:
-        return self.finder.is_ours  # Spare places follow neither a user's search nor constraints.
+        # Spares come from our own search, so they would ignore a user's function or constraints.
+        return self.finder.is_ours
 
     def after(self, seconds: float) -> Self:
         return replace(self, finder=self.finder.after(seconds))
 
     def alternatives(self, problem: Problem, first: Chains, most: int) -> list[Chains]:
-        """Search again with new seeds, for as long as there is time and that finds anything new."""
+        """Search again with new seeds, until time is short or a search fails or repeats itself."""
         finder, found, longest = self.finder, [first], self.finder.spent
         rng = np.random.default_rng([finder.seed or 0, finder.parameters.get("random_seed") or 0])
         while len(found) <= most and finder.seconds_left > longest:
@@ -146,7 +156,8 @@ class OnChip(_Searching):
         check_variables(self.finder.parameters, [problem.model.labels])
         edges, taken = _sorted_edges(problem.model), [q for each in beside for q in each.qubits]
         if most and most * len(problem.model) > len(self.chip.structure.nodelist):
-            most = None  # So many cannot fit, and the search for all that do may be remembered.
+            # So many cannot fit. Ask for all that do, as that packing may be cached already.
+            most = None
         found = self.finder.copies(edges, self.chip, most, taken)
         if not found and not beside:
             raise not_found(edges, self.chip.graph)
@@ -231,7 +242,7 @@ class OnGrowing(_Searching):
 
 
 def _sorted_edges(model: Model) -> list[Edge]:
-    """Return the source in an order that depends on its graph alone."""
+    """Return the source's edges sorted, so that equal graphs share one cached packing."""
     pairs, labels = np.sort(model.without_zeros().edges, axis=0), model.labels
     edges = [(labels[u], labels[v]) for u, v in pairs[:, np.lexsort(pairs[::-1])].T.tolist()]
     return edges + [(v, v) for v in labels]

@@ -29,17 +29,20 @@ if TYPE_CHECKING:
     from ringembed.embedding._structure import Embedding
 
 _PILOT_PLACES = 24
-"""Pilots on a chip fill it with up to so many copies. More take longer to find than they repay."""
+"""The most copies that a pilot puts on a chip. Finding more takes longer than it is worth."""
 
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Where a problem lies.
+    """The chains of a problem's copies, and other candidates for pilots to try.
+
+    A *place* is one embedding of the problem on the target.
 
     Attributes:
         copies: The chains of each copy that was asked for.
         spares: Further places beside those, which pilots on the child use at no extra cost.
-        alternatives: Other embeddings of a lone copy, among which a calibration chooses.
+        alternatives: Other embeddings of a single copy, among which a calibration chooses. Unlike
+            spares, they may overlap it.
         movable: The run may take a spare place that its pilots have found to be better.
         seconds: What the searches took.
     """
@@ -56,11 +59,11 @@ class Placement:
         return [*self.copies, *self.spares]
 
     def kept(self, ranking: Sequence[int]) -> Sequence[int]:
-        """Return the numbers of the run's `places`, given their `ranking` from best to worst."""
+        """Return the indices of the places for the run, given a `ranking` from best to worst."""
         return sorted(ranking[: len(self.copies)]) if self.movable else range(len(self.copies))
 
     def smallest(self) -> list[Chains]:
-        """Return the places of the smallest run that pilots could settle on."""
+        """Return the places with the fewest qubits that the run could end up on."""
         possible = [*(self.places if self.movable else self.copies), *self.alternatives]
         return sorted(possible, key=lambda chains: len(chains.qubits))[: len(self.copies)]
 
@@ -87,7 +90,8 @@ def place(problem: Problem, spec: Spec, placer: Placer, options: Options) -> Pla
 def on_working_qubits(spec: Spec, placer: Placer, copies: Copies) -> Spec:
     """Return `spec`, less any copies of a calibration whose qubits or couplers have been retired.
 
-    A calibration of which no copy fits is left whole, to be refused as one for another target.
+    If no copy fits, the calibration is returned unchanged. It was probably made for another target,
+    and a later check reports that.
     """
     if not isinstance(spec, Stored):
         return spec
@@ -133,16 +137,21 @@ def with_spares(
     options: Options,
     seconds: float = 0.0,
 ) -> Placement:
-    """Pin `copies`, which took `seconds` to find, and add the spares that pilots have a use for."""
+    """Return `copies` as a placement, with spare places if pilots on the child can use them.
+
+    The run stays on `copies`. `seconds` is the time that it took to find them.
+    """
     on_child = isinstance(spec, Piloted) and options.tune_on_child and options.tune_budget != 0
     room = not options.copies.fill and len(copies) < _PILOT_PLACES
-    by_qubit = options.call.parameters.keys() & {"srts", "fixed_variables"}  # For the run's alone.
+    # These parameters name the run's own qubits, so they would not cover any spares.
+    by_qubit = options.call.parameters.keys() & {"srts", "fixed_variables"}
     if not on_child or not room or by_qubit or not any(chains.bonds.size for chains in copies):
         return Placement(copies, seconds=seconds)
     started = perf_counter()
     spares = placer.after(seconds).spares(problem, _PILOT_PLACES - len(copies), copies)
     if spec is Piloted.CALIBRATE and len(copies) == 1 and 1 + len(spares) < MANY_PLACES:
-        spares = []  # With so few, a lone copy gains more from a choice of embeddings.
+        # With so few places, a single copy gains more from comparing overlapping embeddings.
+        spares = []
     return Placement(copies, spares, seconds=seconds + perf_counter() - started)
 
 

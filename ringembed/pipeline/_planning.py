@@ -14,7 +14,7 @@ from ringembed.submission._physical import PhysicalModel, build
 from ringembed.submission._problem import Problem
 
 _SLOW_TO_BUILD = 100_000
-"""From this many couplings on, building the physical model takes long enough to show."""
+"""From this many couplings on, building the physical model is slow enough for a progress bar."""
 
 
 @dataclass(frozen=True, eq=False)

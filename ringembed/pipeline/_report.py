@@ -27,7 +27,10 @@ def of_choice(choice: Choice) -> dict[str, Any]:
 def embedding_context(
     problem: Problem, models: Sequence[PhysicalModel], reads: Reads, options: Options
 ) -> dict[str, Any]:
-    """Return Ocean's entries and ours. Those that hold one embedding are the first copy's."""
+    """Return ``info["embedding_context"]``, with Ocean's entries and ours.
+
+    Entries that describe a single embedding, such as ``"embedding"``, are those of the first copy.
+    """
     from ringembed.embedding._structure import Sent  # Slow to load.
 
     first, strengths = models[0], [model.strengths.chain_strength() for model in models]

@@ -34,8 +34,8 @@ def run_multiple(
 ) -> tuple[list[dimod.SampleSet], dict[str, Any]]:
     """Submit the one copy of each problem, and return their samples and the child's ``info``.
 
-    The `plans` are by the problem's number, in the order in which they are to be sent. If only some
-    programmings fail, their problems' sample sets raise the error when they are read.
+    `plans` maps each problem's index to its plan, in the order in which they are to be sent. If
+    only some programmings fail, their problems' sample sets raise the error when they are read.
     """
     numbers, models = list(plans), [plan.models[0] for plan in plans.values()]
     samplesets: list[Any] = [None] * len(plans)
@@ -81,7 +81,8 @@ def _sampleset(plan: Plan, programming: Programming, options: Options) -> dimod.
             own = error if calibration is None else own_copy(error)
             keep_on(own, calibration=calibration, physical_samplesets=[response])
             raise own from error.__cause__
-        except BaseException as interrupt:  # The user may hold no reference to this sample set.
+        # After Ctrl-C the user may hold no reference to this sample set, so attach one.
+        except BaseException as interrupt:
             again = _sampleset(plan, programming, options)
             keep_on(interrupt, calibration=plan.choice.from_pilots(options), samplesets=[again])
             raise

@@ -18,8 +18,8 @@ _NAMED = 5
 class Saved(dict[str, Any]):
     """A saved warning that ``SampleSet.to_serializable`` can store. Users' pickles name this class.
 
-    Ocean's readers look up its ``"type"`` and need a class. Writers go through its items, and there
-    get the name of that class.
+    Ocean's code looks up ``warning["type"]`` and expects a class, which JSON cannot hold.
+    Serializers call ``items`` instead, so that method gives the name of the class.
     """
 
     def items(self) -> Any:
@@ -43,16 +43,16 @@ def saves(action: Any) -> bool:
 
 
 def warn_of_rounding(models: Sequence[PhysicalModel]) -> None:
-    """Warn, in Python's way, of any couplings that the child will not get."""
+    """Issue a Python warning if rounding has turned any couplings into zero."""
     if zeroed := _zeroed(models):
-        warnings.warn(_lost(zeroed), stacklevel=4)
+        warnings.warn(_rounding_message(zeroed), stacklevel=4)
 
 
 def _zeroed(models: Sequence[PhysicalModel]) -> list[Any]:
     return list(dict.fromkeys(pair for model in models for pair in model.zeroed()))
 
 
-def _lost(zeroed: list[Any]) -> str:
+def _rounding_message(zeroed: list[Any]) -> str:
     rest = f" and {len(zeroed) - _NAMED:,} more" if len(zeroed) > _NAMED else ""
     named = ", ".join(map(repr, zeroed[:_NAMED]))
     return f"the child takes whole numbers, so these couplings were rounded to zero: {named}{rest}"
@@ -66,7 +66,7 @@ def collect(
 
     handler = WarningHandler(WarningAction.SAVE)
     if zeroed := _zeroed(models):
-        handler.issue(_lost(zeroed), data={"source_interactions": zeroed})
+        handler.issue(_rounding_message(zeroed), data={"source_interactions": zeroed})
     lowest = reads.response.lowest()  # Ocean looks for broken chains in these rows alone.
     for model, broken in zip(models, reads.broken, strict=True):
         chains = model.chains
