@@ -1,1 +1,1 @@
-"""Build physical models, and send them to a child in as few programmings as they fit in."""
+"""Build physical models, and send them to a child in as few calls (programmings) as possible."""

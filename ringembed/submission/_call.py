@@ -30,23 +30,27 @@ class Call:
     parameters: Mapping[str, Any]
 
     def outline(self, controls: Iterable[str]) -> dict[str, Any]:
-        """Return the parameters, with a placeholder for `controls` that have no qubits yet."""
+        """Return the parameters, with a placeholder for each of the named `controls`.
+
+        This lets a call be checked and priced before the embedding gives the controls their qubits.
+        """
         return {**self.parameters, **{name: {"some qubit": 1} for name in controls}}
 
     def parameter_fault(self, num_qubits: int, parameters: Mapping[str, Any]) -> str | None:
-        """Say why the child's properties rule out `parameters` on so many qubits, if they do."""
+        """Return why the child would refuse `parameters` on `num_qubits` qubits, or None."""
         if not self.child.limits_calls:
             return None
         if not self.child.transparent:
             parameters = {name: parameters.get(name) for name in _UNALTERED}
         elif parameters.get("anneal_schedule") is None:
-            parameters = {**parameters, "initial_state": None}  # Ocean's mock takes one alone.
+            # Ocean's mock QPU accepts an initial state without a reverse schedule.
+            parameters = {**parameters, "initial_state": None}
         return broken_rule(self.child.properties, num_qubits, parameters)
 
     def check(self, num_qubits: int, parameters: Mapping[str, Any]) -> None:
-        """Refuse a programming that the child would, or whose samples would be too large to hold.
+        """Raise ValueError if the child would refuse the call, or its samples would be too large.
 
-        A simulated machine gives its own warning instead.
+        A simulated machine is exempt from the first check, as it runs such a call with a warning.
         """
         if isinstance(reads := parameters.get("num_reads"), int | np.integer):
             _checks.reads_within_limit(int(reads), num_qubits)

@@ -1,4 +1,4 @@
-"""Carry the child's parameters that are given by variable to the qubits of the chains."""
+"""Spread *controls*, the child's parameters that are given by variable, over the chains."""
 
 import math
 from collections.abc import Collection, Hashable, Mapping, Sequence
@@ -36,8 +36,8 @@ def is_by_variable(name: str, value: Any) -> bool:
 def is_unset(name: str, value: Any, child: Child) -> bool:
     """Return whether a parameter is a None that must not reach the child.
 
-    Ocean would send it to a QPU as a null. To other samplers None may mean something, such as no
-    time limit, so there only the controls by qubit count as unset.
+    Ocean would send it to a QPU as a null. Other samplers may give None a meaning, such as no time
+    limit, so for them it is dropped only from initial states, anneal offsets and flux biases.
     """
     if value is not None:
         return False
@@ -147,7 +147,10 @@ def _states(states: Any, chains: Chains, vartype: dimod.Vartype) -> Any:
 
 
 def _as_list(name: str, values: Mapping[Any, float], child: Child) -> Any:
-    """Follow the qubits down through any further embeddings, and list them by their numbers."""
+    """Return `values` as a list that is indexed by qubit number, as a QPU takes it.
+
+    If a composite below ours embeds the model again, the values follow that embedding first.
+    """
     if name == "flux_biases" and child.reverses_spins and any(values.values()):
         raise ValueError(
             "flux_biases by variable cannot pass through a spin-reversal transform, which flips "
@@ -155,7 +158,8 @@ def _as_list(name: str, values: Mapping[Any, float], child: Child) -> Any:
         )
     for sampler in child.samplers:
         if hasattr(sampler, "sample_multiple") and "return_physical" in sampler.parameters:
-            return values  # One of ours, which spreads them in its turn.
+            # This is one of our composites, which spreads the values over its own chains.
+            return values
         if embeddings := _inner_embeddings(name, sampler):
             values = {q: x for chains in embeddings for p, x in values.items() for q in chains[p]}
 

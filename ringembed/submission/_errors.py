@@ -29,7 +29,8 @@ def is_permanent(error: BaseException) -> bool:
 def may_be_charged(error: BaseException) -> bool:
     """Return whether the call may have run, although `error` came in place of its answer.
 
-    That is so after a timeout or a broken connection. Only the solver's own report rules it out.
+    That is so after a timeout or a broken connection. Only an error that the solver itself reports
+    is taken to show that the call did not run.
     """
     from dwave.cloud.exceptions import SolverError
 

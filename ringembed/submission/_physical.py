@@ -19,7 +19,7 @@ from ringembed.submission._fitting import fit_to_child
 from ringembed.submission._problem import Problem
 
 _MARGIN = 1 + 1e-9
-"""A model that we scale stays this far inside the ranges, so that round-off cannot take it out."""
+"""A model that we scale is divided by this too, so that round-off cannot take it out of range."""
 
 _TEMPERATURES = ("beta_range", "beta_schedule", "beta_min", "beta_max", "Hp_field", "schedule")
 """The parameters by which Ocean's and OpenJij's annealers are given a scale of energy."""
@@ -59,16 +59,20 @@ def build(copies: Sequence[tuple[Problem, Strengths]], call: Call) -> list[Physi
 
     This is where strengths leave the problem's units, and are fitted to the child.
 
-    A child scales a whole programming by one factor. Copies that may share one are therefore
-    scaled here, each by itself, so that none shrinks the rest. A lone copy is left to the child.
+    A child scales a whole programming by one factor, so one copy with large biases would shrink all
+    the others. Copies that may share a programming are therefore scaled here, each by itself. A
+    single copy is left for the child to scale.
     """
     scaling, models = call.scaling, {problem.model: None for problem, _ in copies}
     binary = all(scaling.vartype_for(model) is dimod.BINARY for model in models)
     vartype = dimod.BINARY if binary else dimod.SPIN
     shared = len({strengths.chains for _, strengths in copies}) > 1
-    # An annealer without ranges takes its temperatures from the model, unless it is given them.
-    warmed = any(call.parameters.get(name) is not None for name in _TEMPERATURES)
-    equalize = len(models) > 1 and scaling.auto_scale and not (scaling.limits.bounded or warmed)
+    # An annealer without ranges derives its temperatures from the model, unless it is given them.
+    # Different problems must then have one scale of energy, so that those temperatures suit all.
+    betas_given = any(call.parameters.get(name) is not None for name in _TEMPERATURES)
+    equalize = (
+        len(models) > 1 and scaling.auto_scale and not (scaling.limits.bounded or betas_given)
+    )
 
     built = []
     for problem, chosen in copies:
@@ -112,7 +116,11 @@ def _rounded(strengths: Strengths, scaling: ChildScaling) -> Rounding:
 def _scaled(
     strengths: Strengths, scaling: ChildScaling, shared: bool, equalize: bool
 ) -> tuple[Model, float]:
-    """Return a copy's model as the child would have scaled it alone, and the factor."""
+    """Return a copy's model as the child would have scaled it alone, and the factor.
+
+    `shared` means that other copies may be in the same programming. `equalize` asks for the
+    problem's largest coupling to be scaled to 1.
+    """
     scale = 1.0
     if shared and scaling.normalizes and (scaling.spares_bonds or not scaling.shrinks):
         scale = scaling.gain(strengths)  # The ScaleComposite then finds nothing left to do.

@@ -10,7 +10,7 @@ from ringembed.core._model import Model
 from ringembed.embedding._unembedding import Unembedding
 
 _ROUND_OFF = 1e-9
-"""What a change of vartype may leave of a zero field, as a share of the largest coupling."""
+"""A field below this share of the largest coupling is round-off from a change of vartype."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class Problem:
 
     Attributes:
         bqm: As the user gave it. Only the user's own functions see it, and only during the call.
-        model: The same as arrays, as it was at the call.
+        model: The BQM as arrays, copied at the call so that later changes to it have no effect.
         controls: The child's parameters that are given by variable, such as ``initial_state``.
         unembedding: How its broken chains are resolved.
     """

@@ -1,4 +1,4 @@
-"""The one way to the child, for runs, pilots and comparisons alike."""
+"""Submit physical models to the child. Runs, pilots and comparisons all go through here."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -56,8 +56,8 @@ class Programming:
 def submit(models: Sequence[PhysicalModel], call: Call) -> list[Programming]:
     """Send `models` side by side where they fit, and in further calls where they do not.
 
-    Nothing is sent unless the child's properties allow all of it. After that, an error of the
-    child's waits in its own programming, so that it cannot lose what the others have paid for.
+    Nothing is sent unless the child's properties allow every call. An error that the child raises
+    after that is stored in its programming, so that the answers to the other calls are not lost.
     """
     return list(submit_each(models, call))
 
@@ -74,7 +74,7 @@ def submit_each(models: Sequence[PhysicalModel], call: Call) -> Iterator[Program
 
 
 def checked(models: Sequence[PhysicalModel], call: Call) -> list[_Planned]:
-    """Return the members and the parameters of each programming, or refuse them all."""
+    """Return the members and the parameters of each programming, or raise if any is invalid."""
     planned = _planned([(model.chains, model.controls) for model in models], call)
     _check_ranges((model.strengths for model in models), call)
     return planned
@@ -84,7 +84,8 @@ def check_placed(placed: Sequence[tuple[Problem, Chains]], call: Call) -> None:
     """Refuse a run that the child would refuse at any strengths, before pilots are paid for."""
     _planned([(chains, on_qubits(each, chains, dimod.SPIN)) for each, chains in placed], call)
     if call.scaling.composite is None:
-        # Bonds can bring a qubit's sum into range, but not a single field or coupler.
+        # Check the model without its bonds. No strength can bring a field or a coupler into range.
+        # Bonds do change the sum of a qubit's couplings, so the limits on sums are left out here.
         limits = replace(call.scaling.limits, **dict.fromkeys(SUMMED_RANGES, UNBOUNDED))  # type: ignore[arg-type]
         bare = (
             Strengths(each.model, chains, np.zeros(chains.bonds.shape[1]))
