@@ -21,13 +21,16 @@ if TYPE_CHECKING:
 class Chains:
     """Where one copy of a model lies on a target, as indices into its own list of qubits.
 
+    A *bond* is an edge inside a chain. A *coupler* is an edge between two chains, which carries a
+    part of a logical coupling.
+
     Attributes:
         variables: The model's labels.
         qubits: The label of each qubit.
         starts: Variable ``i`` has the qubits from ``starts[i]`` up to ``starts[i + 1]``.
         bonds: Columns of two qubits in one chain. A ring of two has its bond twice.
         couplers: Columns of two qubits in different chains.
-        carried: The model's coupling that each coupler carries.
+        carried: For each coupler, the index of the model's coupling that it carries.
         source: The structure that these arrays were read from, if any.
         grown_to: The name of the target, if that was grown to fit.
     """
@@ -101,7 +104,7 @@ class Chains:
 
     @cached_property
     def are_rings(self) -> bool:
-        """Whether every chain of several qubits has as many bonds, and so is a closed loop."""
+        """Whether each chain of several qubits has as many bonds as qubits, as a ring does."""
         return bool((self.bond_counts == self.lengths)[self.lengths > 1].all())
 
     @cached_property
@@ -151,6 +154,6 @@ class Chains:
         return model.quadratic[self.carried] / np.bincount(self.carried)[self.carried]
 
     def loads(self, biases: np.ndarray) -> np.ndarray:
-        """Return the sum of the sizes of the couplers' `biases` at each qubit."""
+        """Return, for each qubit, the sum of the absolute `biases` of its couplers."""
         sums = np.bincount(self.couplers.ravel(), np.tile(abs(biases), 2), len(self.qubits))
         return sums.astype(np.float64, copy=False)

@@ -45,7 +45,8 @@ def parse(document: Document) -> dict[str, Any]:
     """Return `document` checked, with plain and finite numbers, and with tuples for lists.
 
     Raises:
-        ValueError: It is of another format or version, or damaged. The message can follow a colon.
+        ValueError: It is of another format or version, or damaged. The message is a clause, such as
+            "it lacks 'chains'", for the caller to put after its own words.
     """
     try:
         if (kind := document["format"]) not in (EMBEDDING, CALIBRATION):
@@ -105,7 +106,7 @@ def _calibration(copy: Document) -> dict[str, Any]:
         "couplers": _weighted(copy["couplers"]),
         "ceiling": None if copy["ceiling"] is None else _positive("ceiling", copy["ceiling"]),
     }
-    if "bond_scale" in copy:  # The first release of this format did not record it.
+    if "bond_scale" in copy:  # Some calibrations saved by version 0.1.0 lack this key.
         read["bond_scale"] = _positive("bond_scale", copy["bond_scale"])
     _check_calibration(read)
     return read

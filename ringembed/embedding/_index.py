@@ -13,13 +13,17 @@ from ringembed.targets._names import Edge
 
 @dataclass(frozen=True, eq=False)
 class Index:
-    """The chains of an embedding and the edges among them. Each ``starts`` divides what follows.
+    """The chains of an embedding and the edges among them.
+
+    `starts`, `bond_starts` and `coupler_starts` are CSR offsets into `qubits`, `bonds` and
+    `couplers`. The first two have a row for each chain, and the last for each entry of `pairs`.
 
     Attributes:
         numbers: The number of each variable's chain.
-        qubits: Their labels, chain by chain. The arrays below hold positions in this list.
+        qubits: The labels of the qubits, chain by chain. The arrays below hold positions in this
+            list.
         bonds: Columns of two qubits, chain by chain.
-        pairs: In rising order, a code for each two chains that touch.
+        pairs: The sorted codes ``i * len(numbers) + j`` of the chains ``i < j`` that touch.
         couplers: Columns of two qubits, pair by pair, with the lower chain's qubit first.
     """
 
@@ -49,7 +53,7 @@ class Index:
         couplers = np.array([np.minimum(*between), np.maximum(*between)])
         codes = owners[couplers[0]] * size + owners[couplers[1]]
         order = codes.argsort(kind="stable")
-        # No pair has the last code, so every search ends on an entry.
+        # The last code is a sentinel above all others, so that a binary search stays in bounds.
         codes = np.concatenate([[-1], codes[order], [size**2]])
         firsts = (codes[1:] != codes[:-1]).nonzero()[0]
         return cls(
@@ -67,7 +71,7 @@ class Index:
         """Return the variables whose chains are in several pieces."""
         if len(self.qubits) == len(self.numbers):
             return []
-        # Each qubit takes the least number that it can reach, in steps that double in length.
+        # Label each qubit with the lowest index that it is connected to, by pointer jumping.
         pieces = np.arange(len(self.qubits))
         while ((ends := pieces[self.bonds])[0] != ends[1]).any():
             np.minimum.at(pieces, np.maximum(*ends), np.minimum(*ends))

@@ -15,7 +15,7 @@ from ringembed.embedding._transforms import bond_breaks, count_up, tally
 
 @dataclass(frozen=True, eq=False)
 class Reads:
-    """The physical samples `response`, on which `model` lies once for each of its `copies`."""
+    """The physical samples in `response`, read as the chains of each of the `copies` of `model`."""
 
     response: dimod.SampleSet
     model: Model
@@ -33,7 +33,7 @@ class Reads:
 
     @cached_property
     def lengths(self) -> np.ndarray:
-        """The lengths of the chains, in a shape that goes with `counts`."""
+        """The lengths of the chains, shaped to broadcast against `counts`."""
         return np.array([[chains.lengths] for chains in self.copies], dtype=np.int32)
 
     @cached_property
@@ -43,7 +43,7 @@ class Reads:
 
     @cached_property
     def votes(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each chain's majority, shaped as `counts`, and the broken chains of each copy's rows."""
+        """Each chain's majority vote, and the number of broken chains in each copy of each row."""
         return tally(self.counts, self.lengths)
 
     @property

@@ -43,7 +43,7 @@ def majority_vote_random_ties(
 
 
 def coins_of(seed: int | None) -> np.random.Generator:
-    """Return a random stream apart from any that a sampler makes of the same seed."""
+    """Return a generator for tie-breaks that is independent of a sampler's with the same seed."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, 0)))
 
 

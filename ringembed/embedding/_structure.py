@@ -14,11 +14,12 @@ from ringembed.embedding._index import Index
 from ringembed.targets._names import Edge
 
 _FEW = 20
-"""Chains on less than one in so many qubits find their edges sooner than a look at all does."""
+"""If the chains hold fewer than one in this many of the target's qubits, it is quicker to find
+their edges from their neighbours than to scan all edges of the target."""
 
 
 class Sent(NamedTuple):
-    """What a call made of a `logical` model at a `chain_strength`: the `physical` model."""
+    """A record of one call: the `logical` model, its `chain_strength` and the `physical` model."""
 
     chain_strength: Any
     logical: Model
@@ -72,7 +73,8 @@ class Embedding(EmbeddedStructure):
         return EmbeddedStructure(self.target_edges, dict(self))
 
     def __getattr__(self, name: str) -> Any:
-        # The tables of the inherited methods are slow to build, so they wait until one is called.
+        # The inherited methods read Ocean's private tables, which are slow to build. They are built
+        # on first use, in a plain EmbeddedStructure, and looked up there.
         if name.startswith("__") or "target_edges" not in vars(self):
             raise AttributeError(name)
         return getattr(self._oceans, name)
@@ -82,7 +84,7 @@ class Embedding(EmbeddedStructure):
         return type(self), (self.target_edges, dict(self), self.chain_strength, sent)
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
-        """Read what earlier releases pickled beside the arguments."""
+        """Read pickles of version 0.1.0, which kept `sent` in their state as ``"_sent"``."""
         if sent := state.get("_sent"):
             self.sent = Sent(*sent)
 
@@ -95,7 +97,7 @@ class Embedding(EmbeddedStructure):
     copy = __copy__
 
     def reporting(self, sent: Sent) -> Self:
-        """Return a copy whose ``embed_bqm`` repeats what was `sent`."""
+        """Return a copy whose ``embed_bqm`` gives back the physical model in `sent`."""
         twin = self.copy()
         twin.chain_strength, twin.sent = sent.chain_strength, sent
         return twin
@@ -106,7 +108,8 @@ class Embedding(EmbeddedStructure):
         """Embed as Ocean does, but also take strengths by bond.
 
         Given the problem and the ``chain_strength`` of its own ``embedding_context``, this returns
-        the model that was sent, with whatever placing and rounding went into that.
+        exactly the model that was sent, including its scaling, rounding and division of fields
+        among qubits.
         """
         if smear_vartype in (None, dimod.SPIN):
             sent = self._as_sent(source_bqm, chain_strength)
@@ -138,7 +141,8 @@ class Embedding(EmbeddedStructure):
         return sent if bqm.vartype is logical.vartype else sent.change_vartype(bqm.vartype)
 
 
-# Each of these names the true cause, and is also of the type that Ocean raises in its place.
+# Each of these errors names the true cause. It also inherits from the type that Ocean raises for
+# the same mistake, so that handlers written for Ocean still catch it.
 class _SharedQubitError(exceptions.ChainOverlapError, exceptions.DisconnectedChainError):
     def __init__(self, qubit: Hashable, u: Hashable, v: Hashable) -> None:
         Exception.__init__(
@@ -169,8 +173,9 @@ def checked_embedding(
 ) -> Embedding:
     """Return `embedding` on a target, or raise the error of Ocean's that says what is wrong.
 
-    The target is given both as each qubit's neighbours and as its edges. A `retired` coupler is
-    used only to hold a chain together, or to join two chains, where no other would.
+    The target is given both as each qubit's neighbours and as its edges. `retired` couplers are no
+    longer in the target, but a saved embedding may rely on them. One is used only where no other
+    coupler would hold a chain together or join two chains.
     """
     chains = {v: tuple(chain) for v, chain in embedding.items()}
     owners: dict[Hashable, Hashable] = {}
@@ -188,13 +193,13 @@ def checked_embedding(
         pairs = ((i, places.get(q, -1)) for p, i in places.items() for q in adjacency[p])
         edges = [(qubits[i], qubits[j]) for i, j in sorted(pairs) if i < j]
     if retired := [(p, q) for p, q in retired if p in owners and q in owners]:
-        edges = _with_needed(
+        edges = _add_needed_retired(
             retired, [(p, q) for p, q in edges if p in owners and q in owners], owners
         )
     return Embedding(edges, chains)
 
 
-def _with_needed(
+def _add_needed_retired(
     retired: list[Edge], edges: list[Edge], owners: Mapping[Hashable, Hashable]
 ) -> list[Edge]:
     pieces, touching, needed = UnionFind(), set(), []

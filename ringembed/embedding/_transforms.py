@@ -13,7 +13,8 @@ _VALUES_AT_ONCE = 2**20
 """Samples are read in pieces of this size, which fit a processor's cache and need little memory."""
 
 _FEW_COLUMNS = 16
-"""Less than one in so many columns are picked out first, which costs about so much more a value."""
+"""If a copy has fewer than one in this many of the columns, they are picked out before reading.
+Picking out a value costs about this many times as much as reading it."""
 
 
 def _samples_of(
@@ -76,7 +77,7 @@ def bond_breaks(sampleset: dimod.SampleSet, chains: Chains) -> np.ndarray:
 
 
 def tally(counts: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the majority vote of each chain, with ties up, and each row's broken chains."""
+    """Return each chain's majority vote, with ties as up, and each row's count of broken chains."""
     up, num_broken = np.empty(counts.shape, dtype=bool), np.empty(counts.shape[:2], dtype=np.int32)
     _tally(counts, lengths, up, num_broken)
     return up, num_broken.ravel()

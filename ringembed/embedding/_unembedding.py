@@ -98,7 +98,8 @@ class Unembedding:
             whole = num_broken == 0
             return _Resolved(up[whole], origins[whole])
         if method is chain_breaks.weighted_random and self.seed is not None:
-            # Ocean's draws from NumPy's global state. Copying a random qubit comes to this.
+            # Ocean's version draws from NumPy's global state, which our seed does not fix. This is
+            # equivalent: each chain takes the value of one of its qubits, chosen at random.
             return _of_every_read(coins_of(self.seed).integers(lengths, size=counts.shape) < counts)
         if method is majority_vote_random_ties:
             coins = coins_of(self.seed).random(counts.shape) < 0.5
@@ -122,7 +123,7 @@ class Unembedding:
 
 
 def _bound_to(chains: Chains, method: Any, reads: Reads) -> Method:
-    """Return `method` for `chains`. Ocean's ``MinimizeEnergy`` knows only one embedding."""
+    """Return `method`, but rebuild a ``MinimizeEnergy`` that was made for other chains."""
     from dwave.embedding.chain_breaks import MinimizeEnergy
 
     if not isinstance(method, MinimizeEnergy):
