@@ -18,7 +18,8 @@ SCALING = ("scalar", "bias_range", "quadratic_range", "ignored_variables", "igno
 """The parameters by which Ocean's ``ScaleComposite`` is known."""
 
 _SPIN_REVERSAL = {"num_spin_reversal_transforms", "spin_reversal_variables"}
-"""Ocean's composite takes the first of these parameters, but lists the second."""
+"""Ocean's spin-reversal composite is recognised by either of these parameters. It takes the first,
+but lists the second in its ``parameters``."""
 
 _IDEAL = Limits()
 
@@ -32,8 +33,8 @@ class Child:
 
     Attributes:
         samplers: The child, and then all below it, depth first.
-        properties: Theirs. Where several state one, the nearest counts.
-        limits: The biases that the child can be given, and how it errs.
+        properties: The properties of all of them. Where several state one, the outermost wins.
+        limits: The ranges of the biases that the child accepts, and its noise and temperature.
     """
 
     samplers: Sequence[dimod.Sampler]
@@ -51,7 +52,9 @@ class Child:
                 for name, value in stated.items():
                     if value is not None and name not in lost:
                         properties.setdefault(name, value)
-            if embeds(each):  # Neither sums by qubit nor whole numbers survive being embedded.
+            # A further embedding splits the biases over other qubits. So limits on a qubit's sum,
+            # and the need for whole numbers, do not apply to the model that we send.
+            if embeds(each):
                 lost = {*SUMMED_RANGES, "integer_biases"}
         if properties.keys().isdisjoint(NAMES):
             return cls(samplers, properties, _IDEAL)
@@ -97,9 +100,10 @@ class Child:
 
     @cached_property
     def transparent(self) -> bool:
-        """Whether a call reaches the machine as it is, but for scaling that we can work out.
+        """Whether a call reaches the machine unchanged, apart from scaling that we can predict.
 
-        A composite that does more, such as embedding or clipping, has parameters of its own.
+        A composite that does more, such as embedding or clipping, is recognised by having
+        parameters that the machine lacks.
         """
         own = {*self.sampler.parameters}.difference(self.samplers[-1].parameters)
         return own <= {*SCALING, "ignore_offset"} and not any(map(embeds, self.samplers))
@@ -121,7 +125,8 @@ def embeds(sampler: dimod.Sampler) -> bool:
 def with_usual_errors(limits: Limits, stated: Mapping[str, Any]) -> Limits:
     """Return `limits` with a preset's noise and temperature, where those are not `stated`.
 
-    A QPU tells neither. Any other machine with a range of real numbers is taken to be analog too.
+    A QPU's properties state neither. Any other machine with a finite range of real couplings is
+    assumed to be analog too, and so to have similar errors.
     """
     largest = limits.j_range[1]
     if largest == np.inf or limits.integer_biases:
@@ -149,7 +154,7 @@ def _reverses_spins(sampler: dimod.Sampler) -> bool:
 
 
 def _symmetric(limits: Limits) -> Limits:
-    """Return the ranges in which any bias may arrive with the other sign."""
+    """Return `limits` with symmetric ranges, as a spin reversal may flip any bias's sign."""
     ranges = {name: getattr(limits, name) for name in ("h_range", *COUPLING_RANGES)}
     both: dict[str, Any] = {k: (max(lo, -hi), min(hi, -lo)) for k, (lo, hi) in ranges.items()}
     return replace(limits, **both)

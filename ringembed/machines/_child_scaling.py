@@ -16,12 +16,12 @@ from ringembed.machines._scaling import violation
 
 @dataclass(frozen=True)
 class ChildScaling:
-    """A child's limits, and what scales one call's model before it meets them.
+    """The child's limits, and the scaling that one call's model undergoes on its way there.
 
     Attributes:
         auto_scale: The machine scales a model, up or down, until it just fits.
-        must_shrink: It would, but a parameter such as ``flux_biases`` has turned that off without
-            the user's asking. We then scale down a model that is too large.
+        must_shrink: A parameter such as ``flux_biases`` has turned `auto_scale` off, although the
+            user did not ask for that. We then scale down a model that is too large.
         composite: The arguments for a ``ScaleComposite`` on the way, or None if there is none.
         scale_aware: The child is told which couplings are bonds, as ``ignored_interactions``.
         fast_anneal: The call is for a fast anneal, in which every field must be exactly zero.
@@ -41,7 +41,7 @@ class ChildScaling:
         limits, composite = child.limits, None
         if all(map(child.takes, SCALING)):
             composite = {name: given[name] for name in SCALING if name in given}
-        # A child without ranges has no such switch for flux_biases to turn off.
+        # flux_biases turn scaling off only on a child that has ranges, as a QPU does.
         auto_scale = auto_scales(given) if limits.bounded else bool(given.get("auto_scale", True))
         must_shrink = not auto_scale and "auto_scale" not in given and composite is None
         low, high = narrowed_ranges(child.properties, given).get("h_range", [0, 0])
@@ -70,8 +70,9 @@ class ChildScaling:
     def vartype_for(self, model: Model) -> dimod.Vartype:
         """Return the form in which `model` is sent.
 
-        In a QUBO a bond has linear terms too, which a ``ScaleComposite`` would not spare. They
-        cancel the Ising fields only up to round-off, which is not enough for a fast anneal.
+        In a QUBO a bond has linear terms too. A ``ScaleComposite`` would scale those even if told
+        to ignore the bond. They also leave round-off in the Ising fields, which a fast anneal needs
+        to be exactly zero. So those cases, and machines of whole numbers, get the Ising form.
         """
         needs_ising = self.limits.integer_biases or self.spares_bonds or self.fast_anneal
         return dimod.SPIN if needs_ising else model.vartype
@@ -84,7 +85,10 @@ class ChildScaling:
         return self._through_composite(seen)[1]
 
     def bond_scale(self, strengths: Strengths) -> float:
-        """Return the factor by which spared bonds keep in step with the scaled problem."""
+        """Return the factor by which we scale bonds that a ``ScaleComposite`` will ignore.
+
+        It is the composite's factor on the problem, so that the two keep their ratio.
+        """
         return abs(self.gain(strengths)) if self.spares_bonds else 1.0
 
     def received(self, strengths: Strengths) -> Model:
@@ -94,7 +98,7 @@ class ChildScaling:
         return Model.from_bqm(self._through_composite(strengths)[0]).to_spin()
 
     def range_fault(self, strengths: Strengths) -> str | None:
-        """Say which bias the machine would refuse, if nothing is to bring them into range."""
+        """Describe a bias that is out of range, or return None if all fit or will be scaled."""
         if self.shrinks or not self.limits.bounded:
             return None
         return violation(self.received(strengths), self.limits)

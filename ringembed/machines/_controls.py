@@ -21,7 +21,8 @@ _DEFAULT_TIME = 20.0
 """A QPU's default anneal, in microseconds."""
 
 _GAIN_STEPS = 32
-"""The steps in which a gain climbs over its range. Each costs one more start of the annealer."""
+"""An ``h_gain_schedule`` is approximated by this many constant steps over its range. Each step
+costs one more call of the annealer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,7 @@ class AnnealSchedule:
         return _after_each_sweep(points, self.num_sweeps or self.default_sweeps)
 
     def gain_steps(self, num_sweeps: int) -> list[tuple[slice, float]]:
-        """Return runs of sweeps, each with the constant gain that stands for the schedule there."""
+        """Split the sweeps into slices, each with a constant gain near the scheduled one."""
         if self.gain_points is None:
             return [(slice(0, num_sweeps), 1.0)]
         gains = _after_each_sweep(self.gain_points, num_sweeps)
@@ -155,7 +156,7 @@ def schedule_faults(
 
 
 def flux_fields(flux_biases: Any, labels: Sequence[Hashable]) -> np.ndarray:
-    """Return the fields on `labels` that Ocean holds equal to `flux_biases` on an Advantage."""
+    """Return the fields on `labels` that are equivalent to `flux_biases` on an Advantage."""
     from dwave.system.temperatures import fluxbias_to_h  # Slow to load.
 
     values = _by_qubit("flux_biases", flux_biases, labels)

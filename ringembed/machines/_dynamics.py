@@ -19,8 +19,8 @@ THERMAL_SAMPLERS = {"thermal": HeatBathSampler, "pairs": PairFlipSampler}
 DYNAMICS = (*THERMAL_SAMPLERS, "path_integral", "rotor")
 
 SWEEPS = {**dict.fromkeys(DYNAMICS, DEFAULT_SWEEPS), "pairs": DEFAULT_SWEEPS // 10}
-"""The sweeps that stand for a QPU's default anneal. They are a convention, except that pair flips
-get a tenth, which brings them much nearer to the chip on both data sets of the replay benchmark."""
+"""The sweeps that stand for a QPU's default anneal. The number is a convention. Pair flips get a
+tenth as many, which matches the recorded QPU runs of the replay benchmark much better."""
 
 _BETA_PARAMETERS = ("beta_range", "beta_schedule", "beta_schedule_type")
 THERMAL_PARAMETERS = (*_BETA_PARAMETERS, "proposal_acceptance_criteria", "randomize_order")
@@ -30,10 +30,11 @@ _TRANSVERSE_FIELD = 2.0
 """The transverse field at the start of a quantum anneal, over the largest coupling. Assumed."""
 
 _DEFAULT_BETA = 16
-"""Beta x the largest coupling in a quantum anneal with no temperature: cold enough to freeze."""
+"""Beta times the largest coupling, for a quantum anneal on a machine that states no temperature. It
+is cold enough for the model to freeze."""
 
 _MAX_BETA = 1000
-"""The most beta x the largest coupling for a path integral, whose work grows in proportion."""
+"""The limit on beta times the largest coupling in a path integral, whose work grows with beta."""
 
 _HALF_TURN = 128
 """The angle of a rotor that points down. Ocean counts 256 steps to a turn, from straight up."""
@@ -54,7 +55,7 @@ def check(dynamics: Any, limits: Limits) -> None:
 
 
 def melting_beta_range(model: Model, final_temperature: float) -> list[float]:
-    """Return the betas at which an Ising model melts, and at which its anneal ends."""
+    """Return the range of beta from where an Ising model is disordered to the final temperature."""
     largest_rms_field = np.sqrt(model.sum_by_variable(model.quadratic**2).max(initial=0))
     return [1 / max(largest_rms_field, 2 * final_temperature), 1 / final_temperature]
 
@@ -180,7 +181,8 @@ class Anneal:
                 **arguments, initial_states=state, project_states=(False, False)
             )
             state = sampleset.info["rotor_states"]
-        # Ocean draws each spin at random by its rotor's angle, which would flip one in twenty of
-        # even the firmly held. The spin is the side to which the rotor points, and a draw on a tie.
+        # Ocean draws each spin at random, with odds set by its rotor's angle. That would flip about
+        # one in twenty even of the spins that are firmly held. So we take the side to which the
+        # rotor points, and use Ocean's draw only when it is exactly horizontal.
         side = np.sign(abs(state.astype(np.int16) - _HALF_TURN) - _HALF_TURN // 2)
         return np.where(side, side, sampleset.record.sample).astype(np.int8)

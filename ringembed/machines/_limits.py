@@ -23,7 +23,7 @@ DISTURBANCES = ("h_noise", "j_noise", "final_temperature")
 
 @dataclass(frozen=True)
 class Limits:
-    """What a sampler can be given and how it errs, under the names of its properties.
+    """The biases that a sampler accepts, and its noise, under the names of its properties.
 
     All is in Ising form and in the machine's own units. ``Limits()`` is an ideal annealer.
 
@@ -82,7 +82,7 @@ class Limits:
         return limits
 
     def properties(self) -> dict[str, Any]:
-        """Return the limits as a sampler's properties, of which absent ranges are no part."""
+        """Return the limits as a sampler's properties, leaving out unbounded ranges."""
         values = {name: copy.deepcopy(getattr(self, name)) for name in NAMES}
         return {
             name: list(value) if isinstance(value, tuple) else value
@@ -127,7 +127,7 @@ NAMES = tuple(each.name for each in fields(Limits))
 
 
 def is_known_timing(data: Mapping[str, Any]) -> bool:
-    """Return whether there is ``problem_timing_data``, and of no model that Ocean lacks."""
+    """Return whether `data` is ``problem_timing_data`` of a kind that Ocean's estimate knows."""
     version, readout = data.get("version", "1.0."), data.get("readout_time_model")
     known_readout = readout in (None, "pwl_log_log", "pwl_linear")
     return bool(data) and str(version).startswith("1.0.") and known_readout

@@ -22,8 +22,9 @@ D_WAVE_FAMILIES = ("chimera", "pegasus", "zephyr")
 class NoisyAnnealer(dimod.Sampler):
     """Scales, rounds and disturbs any model as a machine with `limits` would, and anneals it.
 
-    It costs nothing to make, so it serves pilot runs as well as :class:`SimulatedMachine`. Unlike
-    that, it never warns of a QPU's rules, and by default leaves its reads in the order of making.
+    It has no graph to build, so it is cheap enough for pilots. :class:`SimulatedMachine` adds the
+    graph. Unlike that subclass, this one never warns of a QPU's rules, and by default does not sort
+    its reads.
     """
 
     parameters: dict[str, list[str]] = None  # type: ignore[assignment]

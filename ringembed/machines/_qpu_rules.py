@@ -58,8 +58,8 @@ _NO_OVERHEADS = {
     "decorrelation_max_nominal_anneal_time": 1,
     "decorrelation_time_range": [0, 0],
 }
-"""Timing data in which nothing takes any time. A solver's limit on duration counts only the last
-four of these, which :func:`_duration_faults` takes from the solver where it states them."""
+"""Timing data in which everything takes no time. A solver's limit on duration counts the readout
+and the decorrelation, so :func:`_duration_faults` replaces those entries with the solver's own."""
 
 _Values = Mapping[str, Any]
 
@@ -80,14 +80,15 @@ def broken_rule(properties: _Values, num_qubits: int, parameters: _Values) -> st
         return None
     stated, given = _without_none(properties), _without_none(parameters)
     fault = next(_faults(stated, num_qubits, given), None)
-    # A solver rounds times. It is left to judge a call that is valid only before or after that.
+    # A solver rounds times, and may check them before or after that. So a call is refused here only
+    # if it is invalid both ways.
     if fault and not any(_faults(stated, num_qubits, _with_rounded_times(given))):
         return None
     return fault
 
 
 def is_qpu_like(properties: _Values) -> bool:
-    """Return whether the rules hold that all QPUs share, and that no property of its own states."""
+    """Return whether these are a QPU's properties, so that the rules common to all QPUs apply."""
     return properties.get("category") == "qpu" or properties.get("annealing_time_range") is not None
 
 

@@ -27,7 +27,8 @@ def objections(
     if reason := broken_rule(properties, len(ising), call):
         yield reason
     elif access_time is not None and access_time > longest:
-        # D-Wave's formula leaves out some delays, but its advice is to keep the whole time within.
+        # D-Wave's formula for the limit leaves out some delays, but its documentation advises
+        # keeping the whole access time within the limit.
         yield (
             f"the access time is {access_time:,.0f} microseconds, but "
             f"problem_run_duration_range ends at {longest:,.0f}"

@@ -23,7 +23,7 @@ def working_graph(
 ) -> WorkingGraph:
     """Return `topology` without these shares of its qubits and of the couplers that remain.
 
-    With a share of no dead qubits, the graph is perfect.
+    If `dead_qubits` is zero, no couplers are removed either.
     """
     if not dead_qubits:
         return _remembered(topology, 0, 0, 0)
