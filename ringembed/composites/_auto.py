@@ -76,7 +76,10 @@ class AutoEmbeddingComposite(EmbeddingComposite):
         return run(self._plan(problem, spec, options), options)
 
     def _needs_every_step(self, spec: Spec, options: Options) -> bool:
-        """Return whether even a problem that needs no chains cannot go straight to the child."""
+        """Return whether the whole pipeline is needed even for a problem that fits the child.
+
+        It is needed for copies, for calibrations, and where we must round or scale the model.
+        """
         child, scaling = options.call.child, options.call.scaling
         if child.takes("chain_strength"):
             return not (options.copies.lone or child.takes("copies"))
@@ -86,7 +89,8 @@ class AutoEmbeddingComposite(EmbeddingComposite):
 
     def _may_fit(self, bqm: dimod.BQM, options: Options) -> bool:
         """Return whether the child is to be offered `bqm` without an embedding."""
-        # We check these against the machine's qubits and ranges, before the child can answer.
+        # For these calls we check the machine's qubits and ranges before the child is asked. A
+        # model that does not fit would fail that check, so it must be recognised here.
         checked_here = options.controls.keys() & LISTED or not options.call.scaling.auto_scale
         if self._child_decides and not (checked_here and self.target_structure is not None):
             return True

@@ -32,9 +32,10 @@ def options_of(
 
 
 def _read(composite: Any, name: str) -> Any:
-    """Return a default, or None if it is Ocean's and so is off, as Ocean has not been imported.
+    """Return the default called `name`, without importing ``dwave.system``.
 
-    ``dwave.system`` takes a second to import, and nobody can change it without doing so.
+    That import takes a second. Until it has happened nobody can have changed Ocean's defaults,
+    which are off, so a default that follows Ocean's is returned as None.
     """
     if "dwave.system" in sys.modules:
         return getattr(composite, name)

@@ -66,7 +66,7 @@ class EmbeddingComposite(dimod.ComposedSampler):
 
     _usual_copies: int | str = 1
 
-    # These defaults also serve pickles from releases that did not have the attributes.
+    # These defaults also serve pickles of version 0.1.0, which may lack the attributes.
     _chip: Chip | None = None
     _chip_changed = False
     _solver: tuple[Any, ...] | None = None
@@ -306,7 +306,7 @@ class EmbeddingComposite(dimod.ComposedSampler):
         return _defaults.options_of(self, child, arguments, self.scale_aware)
 
     def _follow(self, child: Child) -> None:
-        """Take up the working graph, parameters and properties of a child's new solver."""
+        """Update the graph, parameters and properties if the child has changed its solver."""
         before, now = self._solver, _solver_of(child)
         self._solver = now
         if before is None or now is None or all(map(operator.is_, before, now)):

@@ -211,7 +211,10 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         return sampleset
 
     def _options(self, **arguments: Any) -> Options:
-        """As in Ocean, keep within the attributes' ranges; but bonds may use an extended one."""
+        """Narrow the limits to `h_range` and `j_range`, as Ocean does.
+
+        Bonds may still use the negative part of an extended range.
+        """
         options = super()._options(**arguments)
         scaling = options.call.scaling
         limits = scaling.limits
@@ -229,7 +232,7 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         return replace(options, call=replace(options.call, scaling=replace(scaling, limits=limits)))
 
     def _describe_child(self) -> None:
-        """Take up a new solver's ranges too, but not in place of any that the user has chosen."""
+        """Also adopt a new solver's ranges, unless the user has set other ones."""
         super()._describe_child()
         before, stated = self._stated_ranges, Child.of(self.child).properties
         self._stated_ranges = {name: stated.get(name) for name in ("h_range", "j_range")}
