@@ -12,7 +12,8 @@ from dimod.variables import Variables
 from ringembed.core import _checks
 
 _ROUNDING = 1e-12
-"""What a change of vartype may do to a bias, as a share of the largest."""
+"""Biases that differ by less than this share of the largest one count as equal, because a change of
+vartype causes that much round-off."""
 
 
 def check_is_bqm(bqm: Any) -> None:
@@ -141,7 +142,7 @@ class Model:
         )
 
     def difference(self, other: "Model") -> str | None:
-        """Name one way in which `other` is another problem. Its form and offset do not count."""
+        """Describe one difference from `other`, or return None. Vartype and offset are ignored."""
         index, theirs = {v: i for i, v in enumerate(self.labels)}, set(other.labels)
         for v in (v for v in other.labels if v not in index):
             return f"it has the new variable {v!r}"
@@ -190,9 +191,10 @@ class Model:
         return bqm
 
     def label(self, variables: Variables) -> Variables:
-        """Give the model's labels to empty `variables`, by the methods dimod calls semi-public.
+        """Add the model's labels to empty `variables`, and return those.
 
-        Public relabelling is slow wherever one qubit's number is another's index.
+        This uses the methods that dimod calls semi-public, because its public relabelling is slow
+        when the labels are integers that collide with indices, as qubit numbers do.
         """
         if None in set(self.labels):  # When it is added, None asks dimod to choose a label.
             variables._extend(range(len(self)))

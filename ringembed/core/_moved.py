@@ -1,4 +1,4 @@
-"""Aliases for modules that have moved, so that pickles of earlier releases still load."""
+"""Aliases for modules that have moved, so that pickles of version 0.1.0 still load."""
 
 import importlib
 import sys
@@ -16,7 +16,7 @@ _MOVED = {
     "embedding._targets": "targets._names",
     "embedding._topologies": "targets._topologies",
 }
-"""Each module's name in an earlier release, and its name now."""
+"""Each module's name in version 0.1.0, and its name now."""
 
 
 def keep_old_names() -> None:
