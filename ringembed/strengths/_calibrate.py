@@ -16,22 +16,26 @@ from ringembed.strengths.pilots._race import MANY_PLACES, race_places
 CALIBRATED = "calibrated"
 
 _EMBEDDINGS = 8
-"""The most embeddings to choose among. Even the best of twelve is only 17% better than most."""
+"""The most embeddings to compare. More would gain little: even the best of twelve is only 17%
+better than a typical one."""
 
 _CHOOSING = 3 / 8
-"""The share of the budget for that choice. A round figure, like the next."""
+"""The share of the budget that is spent on comparing embeddings. A round figure, not fitted."""
 
 _CORRECTING = 0.5
-"""The share of what is left for feedback. The rest checks the result."""
+"""The share of the remaining budget that is spent on feedback, which adjusts the strengths from
+where chains broke. The rest pays for a final check against the rules. Also a round figure."""
 
 _STEPS = 20
-"""Rounds of feedback. Their steps shrink, so more would add little."""
+"""The most rounds of feedback. Their steps shrink, so more would add little."""
 
 _STEPS_ON_A_CHIP = 5
-"""The same where each round is one paid programming: with the check and the run, eight calls."""
+"""The most rounds where each is one paid programming. With two programmings for the final check and
+one for the run, that makes eight calls."""
 
 _TOTAL_STEP = 1.0
-"""What all steps add up to: a bond that never breaks can shrink by a factor of e."""
+"""The sum of all steps in the logarithm of a strength. So a bond that never breaks can shrink by a
+factor of e."""
 
 _LARGEST_STEP = 0.3
 """A larger step than this overshoots."""
@@ -45,7 +49,8 @@ _FINAL_SETTINGS = [
     Rule(DEFAULT),
     Rule(CALIBRATED, 1.45),
 ]
-"""The result at several scales, and the untuned rules, in the order in which they are checked."""
+"""The candidates of the final check: the result of the feedback at several scales, and the untuned
+rules. A small budget tries only the first few."""
 
 
 def embeddings_to_compare(pilots: Pilots) -> int:
@@ -72,7 +77,7 @@ def calibrate(places: Sequence[Chains], pilots: Pilots) -> tuple[Rule, list[Stre
     after_feedback = pilots.count
     checked = tune(_FINAL_SETTINGS, places, pilots, {CALIBRATED: calibrated})
     if pilots.failure is not None and before < after_feedback == pilots.count:
-        # The check gave no answer, so the feedback is all that the pilots have told.
+        # No pilot of the final check answered, so keep the result of the feedback unchecked.
         return Rule(CALIBRATED), calibrated, list(range(len(places)))
     return checked
 

@@ -15,7 +15,7 @@ from ringembed.embedding._strengths import Strengths
 
 
 def check_given(given: Any) -> None:
-    """Refuse what is wrong whatever the embedding, so that no search is wasted on it."""
+    """Raise for a value that is invalid on any embedding, so that no search is wasted on it."""
     if _is_number(given):
         _checks.non_negative("chain_strength", float(given))
     elif hasattr(given, "items"):
@@ -56,7 +56,8 @@ def oceans_strength(name: str, model: Model) -> float:
     """Return what the function of this `name` in ``dwave.embedding.chain_strength`` gives."""
     from dwave.embedding import chain_strength
 
-    # Ocean squares the couplings. A power of two keeps those finite, and changes no digit.
+    # Ocean squares the couplings, which may overflow. Dividing them by a power of two prevents
+    # that, and causes no round-off.
     unit = 2.0 ** (math.frexp(abs(model.quadratic).max(initial=0) or 1)[1] - 1)
     return unit * getattr(chain_strength, name)(_as_rules_see_it(model.scaled(1 / unit)))
 

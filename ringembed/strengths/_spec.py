@@ -44,14 +44,14 @@ class Piloted(Enum):
     TUNE = "tune"
     CALIBRATE = "calibrate"
     TUNED_UNIFORM = "tuned_uniform"
-    """The best single strength. Only ``compare`` offers it, as a yardstick."""
+    """The best single strength for all chains. Only ``compare`` offers it, as a baseline."""
 
 
 Spec = Rule | Given | Stored | Piloted
 
 
 def parse(chain_strength: Any, model: Model | None = None) -> Spec:
-    """Read the argument, and refuse what is wrong with it whatever the embedding.
+    """Parse the argument, and raise for any fault that can be seen without an embedding.
 
     A calibration must be that of `model`, if one is given.
     """

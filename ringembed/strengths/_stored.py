@@ -1,4 +1,4 @@
-"""Lay a stored calibration on its problem again, for a child that may scale it otherwise."""
+"""Reuse a stored calibration, possibly with more copies or on a child that scales differently."""
 
 import warnings
 from collections.abc import Sequence
@@ -17,7 +17,8 @@ from ringembed.submission._fitting import fit_to_child
 from ringembed.submission._problem import Problem
 
 _IMPLAUSIBLE = 6
-"""Feedback and the check do not move the mean bond this many times from where they started."""
+"""Calibrating never changes the mean bond by this factor. Stored bonds that are further than this
+from their starting point must have been saved at another scale."""
 
 
 def reuse(
@@ -25,7 +26,9 @@ def reuse(
 ) -> list[Strengths]:
     """Return the strengths of `copies`, of which the first are the calibration's own.
 
-    Any further copies take from its first copy how much each variable's chain had to change.
+    Each further copy starts from ``bond_torque``'s formula on its own chains. Each chain is then
+    multiplied by the factor by which that variable's bonds in the first copy differ from the
+    formula.
     """
     stored = zip(copies_in(calibration), copies, strict=False)
     own = [_in_problem_units(copy, problem, chains, scaling) for copy, chains in stored]
@@ -45,12 +48,13 @@ def reuse(
 def _in_problem_units(
     copy: Document, problem: Problem, chains: Chains, scaling: ChildScaling
 ) -> Strengths:
-    """Read one copy. Its file holds the bonds as they were sent, and tells the factor on them."""
+    """Read one copy, and undo the factor ``bond_scale`` that its bonds were sent with."""
     strengths = strengths_of(copy, problem.model, chains)
     if "bond_scale" in copy or not strengths.bonds.any():
         return strengths.scaled(1 / copy.get("bond_scale", 1))
 
-    # Files from before that key tell their scale only by the size of their bonds.
+    # Some files of version 0.1.0 do not record the factor. It was probably either 1 or this call's,
+    # so take the one that brings the bonds nearer to where a calibration starts.
     start = fit_to_child(with_placed_fields(problem.model, chains), scaling)
     today = scaling.bond_scale(strengths)
     ratio = strengths.bonds.sum() / start.bonds.sum() * today

@@ -18,7 +18,8 @@ SETTINGS = [
     Rule(SCALED),
     *(Rule(BOND_TORQUE, factor) for factor in (3.3, 0.3, 1.82, 0.55, 2.7, 0.37)),
 ]
-"""Our best rule in steps of 22%, and the untuned rules. The first few already span the range."""
+"""What ``"tune"`` tries: our best rule at factors 22% apart, and the other rules as they are. A
+small budget tries only the first few, so those are spread over the range."""
 
 UNIFORM_SETTINGS = [
     Rule(UNIFORM, round(1.25**k, 2)) for k in (-1, -3, 1, -5, 3, -7, -2, 0, -4, 2, -6, -9, 4, -8)
@@ -32,7 +33,7 @@ def tune(
     pilots: Pilots,
     own: dict[str, Sequence[Strengths]] | None = None,
 ) -> tuple[Rule, list[Strengths], list[int]]:
-    """Race `settings` in the disjoint `places`.
+    """Find the best of `settings`, each a rule and a factor, by pilots in the disjoint `places`.
 
     Args:
         settings: The candidates, as :func:`race_settings` takes them.
@@ -55,8 +56,9 @@ def tune(
         floors = thermal_floors(strengths, scaling)[strengths.chains.bond_owners]
         return bool((strengths.bonds < floors).any())
 
-    # Ocean's rules get no floor from us, so the machine's heat alone may break their chains.
-    # Pilots would not tell, as all states of so weak a model have much the same energy.
+    # We do not raise Ocean's rules to a thermal floor, so the machine's temperature alone may break
+    # their chains. Such settings are left out here. Pilots could not show the fault, because all
+    # states of so weak a model have much the same energy.
     sound = [each for each in settings if not (each.name in OCEAN_RULES and melts(each))]
     best, ranking = race_settings(sound or settings, strengths_of, len(places), pilots, pilots.left)
     return best, [strengths_of(best, k) for k in range(len(places))], ranking

@@ -25,48 +25,52 @@ from ringembed.submission._problem import Problem
 from ringembed.submission._submit import submit
 
 _BRIEF = 5
-"""A brief anneal is this many times as short as the user's. It breaks in much the same places."""
+"""Brief anneals, which only look for where chains break, have a pilot's sweeps divided by this.
+Chains break in much the same places as in a full anneal."""
 
 _NARROW_BLOCK = 8
 """The fewest reads that our annealer makes at once. Fewer would cost no less."""
 
 _WIDE_BLOCK = 64
-"""And the most."""
+"""The most reads that our annealer makes at once."""
 
 _HARSHER = 1.6
-"""An analog machine's stand-in is this many times as warm and noisy as the machine is said to be.
-Bonds fitted to the stated figures break on a machine twice as warm, while the reverse costs little.
-Fitted on the benchmark's fitting half, like the next."""
+"""Pilots for an analog machine multiply its stated temperature and noise by this. It is a safety
+margin: bonds fitted to the stated figures break on a machine twice as warm, whereas bonds fitted to
+a warmer machine lose little. This and the next are fitted on the benchmark's fitting half."""
 
 _SHORTER_WITH_PAIRS = 5
-"""That stand-in also flips coupled qubits together, which is nearer to recorded runs than single
-flips are, and gets as far in this many times fewer sweeps."""
+"""Those pilots also flip coupled qubits in pairs, which matches recorded QPU runs better than
+single flips do. They then need fewer sweeps, by this factor."""
 
 _FEWEST_SWEEPS = 30
 """An anneal is not shortened below this, as it would be little more than a quench."""
 
 _THERMAL = ("beta_range", "beta_schedule_type", "proposal_acceptance_criteria", "randomize_order")
-"""What a pilot takes from a child that is a thermal annealer, besides its schedule."""
+"""The parameters, besides the schedule, that pilots copy from a call of a thermal annealer."""
 
 _STEERING = ("anneal_schedule", "reinitialize_state", "h_gain_schedule", "flux_biases")
-"""And what it takes from any child that has D-Wave's parameters."""
+"""The D-Wave parameters that pilots copy from a call of any child."""
 
 
 class Local(Pilots):
     """Pilots within the child's limits, on its schedule, and from its initial states.
 
-    They give up reads before sweeps, as a shorter anneal has a different best strength.
+    A small budget cuts their reads before their sweeps, because a shorter anneal has a different
+    best strength.
 
     Args:
-        copies: Those of the run.
+        copies: The chains of each copy in the run.
 
     Attributes:
-        blocks: How many blocks of reads the run counts as. A pilot has whole blocks.
+        blocks: The run's reads, rounded up to whole blocks of our annealer. Costs are counted in
+            blocks, because part of a block takes as long as a whole one.
         length: The sweeps of a pilot's anneal, as a share of the run's.
-        updates: How many updates of a qubit the run counts as.
+        updates: The number of qubit updates that the run would take on our annealer.
     """
 
-    # The low tail favours weak bonds, which are the risk if the child is unlike its stand-in.
+    # Judging by the best of many reads favours weak bonds, which are the greater risk if the child
+    # differs from our simulation. So only the best of two counts.
     best_of = 2
 
     def __init__(
@@ -108,7 +112,8 @@ class Local(Pilots):
         if self._betas is not None:
             kept = np.linspace(self._sweeps - 1, 0, sweeps).astype(int)[::-1]
             length = {"beta_schedule": self._betas[kept]}
-        # A lone copy's pilots run apart but with one seed, and so have much the same luck.
+        # With a single copy, candidates are run one by one with the same seed. They then see much
+        # the same random numbers, which makes their comparison less noisy.
         parameters = {**self._shared, **length, "num_reads": blocks * self._lanes, "seed": seed}
         self.spent += len(models) * blocks * sweeps / self._run
 
@@ -123,7 +128,8 @@ class Local(Pilots):
         """Return those of `parameters` that the stand-in can follow."""
         taken = {name: value for name, value in parameters.items() if self._stand_in.takes(name)}
         if not self.call.child.transparent:
-            taken.pop("flux_biases", None)  # The qubits may be others by the time it counts.
+            # A composite below may move the model to other qubits, so these do not apply.
+            taken.pop("flux_biases", None)
         reverse = is_reverse(self._shared.get("anneal_schedule"))
         if not reverse or "initial_state" not in self.problem.controls:
             taken.pop("initial_state", None)
@@ -149,7 +155,7 @@ def _shortened(sweeps: int, times: int) -> int:
 
 
 def _assumed_limits(call: Call) -> Limits:
-    """Return the child's limits, or an Advantage's for a machine that tells nothing of its own."""
+    """Return the child's limits, or an Advantage's if it is a machine that states none."""
     child, limits = call.child, call.scaling.limits
     software = child.takes("beta_range") and not child.takes("auto_scale")
     silent = not (limits.bounded or limits.final_temperature or software or child.machine is None)

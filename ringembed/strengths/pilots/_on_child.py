@@ -22,11 +22,12 @@ from ringembed.submission._problem import Problem
 from ringembed.submission._submit import Programming, access_time, group_disjoint, submit_each
 
 _ENOUGH_READS = 200
-"""What a pilot of many copies needs at most, unless the user grants a budget. Beyond it, the noise
-of a programming and the differences between places hide more than further reads would show."""
+"""Unless the user gives a budget, a pilot gets at most this many reads, or as many as its copies
+need to match the run's reads if that is more. Further reads would tell little, because the noise of
+a programming and the differences between places then outweigh the sampling error."""
 
 _LABEL_LENGTH = 1000
-"""What a pilot's label keeps of the user's. D-Wave allows 1,024 characters."""
+"""How many characters of the user's label a pilot's label keeps. D-Wave allows 1,024."""
 
 _LOST_ROUNDS = 2
 """After so many rounds in a row without any answer, the child is taken to be down."""
@@ -42,20 +43,24 @@ class _Round:
 
 
 class OnChild(Pilots):
-    """Pilots with another number of reads. They cost access time if the child tells it, else reads.
+    """Pilots that are calls of the child, with the run's parameters but their own ``num_reads``.
+
+    Their cost is measured in access time if the child's properties give it, and otherwise in reads.
 
     A pilot that fails is tried once more if the budget allows, and is then left out. An error that
     would only recur, such as a bad token, is raised at once.
 
     Args:
-        run_qubits: The fewest qubits that the run may come to have, which set its price.
+        run_qubits: The fewest qubits that the run may end up with. The run's price, which is the
+            unit of the budget, is worked out for this many.
         thrifty: Leave the budget unspent where more reads would tell little.
 
     Attributes:
         samplesets: The child's answer to each pilot that has not failed. Some may be pending.
     """
 
-    # In trials this found more of the best reads than the mean did, and no worse a mean.
+    # In trials, judging by the best of three reads led to more of the best reads than judging by
+    # the mean did, and the mean was no worse.
     best_of = 3
 
     def __init__(
@@ -89,10 +94,10 @@ class OnChild(Pilots):
         return any(each.answered for each in self._rounds)
 
     def replay(self, error: BaseException) -> Self:
-        """Return pilots that give the answers so far again, for nothing, and can afford no more.
+        """Return pilots that repeat the recorded answers without calling the child, then stop.
 
-        A search is a function of its seed and of the answers. So one that `error` has ended, at
-        whatever point, can be repeated on these to find the best that it had learnt.
+        A search depends only on its seed and on the answers. So if `error` has interrupted one,
+        running it again on these pilots gives the best choice that the answers so far support.
         """
         twin = copy.copy(self)
         twin.rng = np.random.default_rng(self.rng.bit_generator.seed_seq)  # type: ignore[arg-type]
@@ -137,7 +142,7 @@ class OnChild(Pilots):
         call = replace(self.call, parameters=self._parameters(reads, seed))
 
         failed = self._attempt(this, dict(enumerate(models)), call, reads)
-        # Each group is one programming, whose price is at most that of the largest.
+        # Count the retries that the budget covers, pricing each as the largest programming.
         paid_for = int((self.left - this.cost) / self._cost(qubits, reads) + SLACK)
         again = {k: models[k] for members, _ in failed[: max(paid_for, 0)] for k in members}
         for members, error in failed:
@@ -171,7 +176,10 @@ class OnChild(Pilots):
     def _take_in(
         self, this: _Round, pilot: Programming, models: Mapping[int, PhysicalModel], reads: int
     ) -> Exception | None:
-        """Wait for a `pilot`, and add it to `this` round. Return its error, if that may pass."""
+        """Wait for a `pilot`, and add its reads and its cost to `this` round.
+
+        A permanent error is raised. Any other is returned, so that the pilot can be tried again.
+        """
         try:
             response = pilot.response()
         except Exception as error:

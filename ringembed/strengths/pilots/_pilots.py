@@ -22,20 +22,23 @@ from ringembed.submission._problem import Problem
 from ringembed.submission._submit import Programming
 
 SLACK = 1e-9
-"""Shares of a budget are fractions, whose round-off must not cost a whole read or sweep."""
+"""Added before a share of a budget is rounded down, so that round-off cannot lose a read or
+sweep."""
 
 
 class Pilots(ABC):
-    """Runs rounds of pilots for one problem, and keeps the account.
+    """Runs rounds of pilots for one problem, and keeps track of their cost.
 
-    Costs are counted in runs like the user's. A subclass says where pilots run, and their price.
+    Costs are multiples of the cost of the user's run. A subclass decides where pilots run, and what
+    they cost.
 
     Attributes:
         problem: The problem.
         call: The run that the pilots stand for.
         run_reads: Its number of reads.
         least: The cost of the smallest pilot that is worth its overhead.
-        best_of: A pilot is judged by the best of so many of its reads, as people want the best.
+        best_of: A pilot's score is the expected lowest energy among this many of its reads, because
+            users care more about their best read than about the mean.
         budget: What all rounds together may cost.
         spent: What they have cost.
         count: How many pilots have answered.
@@ -53,7 +56,7 @@ class Pilots(ABC):
         self.run_reads = _checks.integer("num_reads", implied if reads is None else reads)
         self.budget, self.spent, self.count = 0.0, 0.0, 0
         self.failure: BaseException | None = None
-        # A stream apart from any that a sampler makes of the same seed.
+        # The spawn key keeps this stream independent of a sampler's with the same seed.
         self.rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0, 1)))
         self._report: _progress.Report = lambda cost: None
 
@@ -93,7 +96,8 @@ class Pilots(ABC):
         Args:
             candidates: What to try. Those on different qubits share a programming.
             allowance: What the round may cost.
-            brief: Many short anneals are wanted, which tell best where chains break.
+            brief: Make many short anneals instead of a few long ones, which shows better where
+                chains break.
         """
         models = build([(self.problem, strengths) for strengths in candidates], self.call)
         allowance, before = min(allowance, self.left) * (1 + SLACK), self.spent
@@ -106,8 +110,9 @@ class Pilots(ABC):
     ) -> list[np.ndarray]:
         """Run one round, and return the logical energies of each candidate's reads.
 
-        They are measured from the mean of random states, in units of the largest coupling. A read
-        that the chain-break method drops counts as such a state. A failed pilot has no reads.
+        They are measured from the mean energy of random states, in units of the largest coupling. A
+        read that the chain-break method discards counts as zero, like a random state. A failed
+        pilot gives an empty array.
         """
         ising = self.problem.model.to_spin()
         offset, unit, unembedding = ising.offset, ising.unit(), self.problem.unembedding
@@ -144,7 +149,10 @@ class Pilots(ABC):
 
 
 def _together(answers: Sequence[Reads | None]) -> Reads | None:
-    """Return `answers` as copies of one, if they share a response. They are then read at once."""
+    """Merge `answers` that all come from one response, so that they are unembedded at once.
+
+    Return None if a pilot failed, or if there are several responses.
+    """
     answered = [reads for reads in answers if reads is not None]
     if len(answered) < len(answers) or len({id(reads.response) for reads in answered}) != 1:
         return None

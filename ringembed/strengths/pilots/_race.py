@@ -1,4 +1,7 @@
-"""Find the best setting, or the best place, by rounds of pilots that narrow down on it."""
+"""Find the best setting or place by rounds of pilots, each with fewer candidates than the last.
+
+A *setting* is a rule with a factor. A *place* is one embedding of the problem.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -14,13 +17,15 @@ from ringembed.strengths.pilots._pilots import Pilots
 from ringembed.strengths.pilots._scores import Scores, Trial
 
 MANY_PLACES = 4
-"""With at least so many places, a round is one programming. Fewer cannot span the strengths."""
+"""With at least this many places, each round fills them once and is one programming. Fewer places
+cannot hold enough settings at once to cover the range of strengths."""
 
 _WIDTHS = 12, 6, 3
-"""With fewer, the trials in each round: Ocean's rules and ours, then half, and half again."""
+"""The number of trials in each round, if there are fewer places than that. The first round is wide
+enough to include Ocean's rules as well as ours."""
 
 _FINALISTS = 4
-"""The settings that share the places in the second round: the best, and some around it."""
+"""With many places, the second round shares them among this many of the most promising settings."""
 
 
 def race_settings(
@@ -33,8 +38,8 @@ def race_settings(
     """Return the best of `settings`, and the places from best to worst.
 
     Args:
-        settings: In the order in which a small allowance is spent on them. The first wins if there
-            is none. Any that the machine would refuse are left out.
+        settings: The candidates. A small allowance tries only the first few, and if it pays for no
+            pilot the first wins. Any that the machine would refuse are left out.
         strengths_of: Gives a setting's strengths in the place of that number.
         places: How many there are. They are disjoint.
         pilots: Runs them.
@@ -53,7 +58,7 @@ def race_settings(
     widths = [places] * 2 if many else [min(width, len(settings)) for width in _WIDTHS]
     for number, (width, share) in enumerate(_rounds(widths, places, pilots, allowance)):
         entrants = scores.best_settings(optimism=1)[: _FINALISTS if many and number else width]
-        # Each round deals the places anew, so that a place is seen under several settings.
+        # Shuffle the places in each round, so that a good place is not taken for a good setting.
         dealt = pilots.rng.permutation(places).tolist()
         trials = list(islice(map(Trial, cycle(entrants), cycle(dealt)), width))
         trials = [t for t in trials if sent(settings[t.setting], t.place)]
@@ -76,7 +81,7 @@ def race_places(copies: Sequence[Strengths], pilots: Pilots, allowance: float) -
 
 
 def _scores(rules: Sequence[str], log_strengths: Any, pilots: Pilots) -> Scores:
-    # Where reads are discarded, a pilot is judged by their mean, so that each one lost counts.
+    # If broken reads are discarded, score by the mean, so that every lost read counts.
     return Scores(
         rules, log_strengths, 1 if pilots.problem.unembedding.discards else pilots.best_of
     )
@@ -85,7 +90,7 @@ def _scores(rules: Sequence[str], log_strengths: Any, pilots: Pilots) -> Scores:
 def _rounds(
     widths: list[int], places: int, pilots: Pilots, allowance: float
 ) -> Iterator[tuple[int, float]]:
-    """Yield the trials and the share of `allowance` of each round that it pays for."""
+    """Yield the number of trials and the budget of each round that `allowance` pays for."""
     per_pilot, limit = pilots.copies_per_pilot(places), pilots.spent + allowance
     counts = [math.ceil(width / per_pilot) for width in widths]
     while len(counts) > 1 and sum(counts) > pilots.affordable(allowance):

@@ -12,9 +12,9 @@ from ringembed.submission._problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Tariff:
-    """The price of calls that are like the run `call` of `problem`, but for their size and reads.
+    """Prices calls that differ from the run only in their numbers of qubits and reads.
 
-    It is in microseconds of access time if the child's properties tell that, or else in reads.
+    Prices are microseconds of access time if the child's properties give that, or else reads.
     """
 
     call: Call
@@ -36,7 +36,8 @@ class Tariff:
         """Return the microseconds of a call on the child, or on a machine with other `limits`."""
         try:
             return (limits or self.call.child.limits).access_time(num_qubits, self._with(reads))
-        except ValueError:  # The timing data has a gap, or a composite completes the parameters.
+        # The timing data is incomplete, or a composite below supplies a missing parameter.
+        except ValueError:
             return None
 
     def allowed(self, num_qubits: int, reads: int) -> int:
