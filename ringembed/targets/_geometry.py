@@ -10,9 +10,10 @@ from ringembed.targets._recognition import Layout
 
 
 class Wires(NamedTuple):
-    """Each of the `qubits` lies `across` its `direction`, 0 or 1, and runs from `start` to `stop`.
+    """The qubits of a chip as straight wires, with one entry in each array for each qubit.
 
-    Neighbouring wires are one unit apart.
+    A wire runs in `direction` 0 or 1, from `start` to `stop`. `across` is its position on the other
+    axis, on which neighbouring wires are one unit apart.
     """
 
     qubits: np.ndarray

@@ -146,7 +146,8 @@ def _is_matrix(rows: Any) -> bool:
     )
     if not all(numeric) or any(len(row) != len(rows) for row in rows):
         return False
-    # Two pairs, or three lists of three, are edges unless their values say otherwise.
+    # A 2 x 2 or 3 x 3 table could also be a list of edges. It counts as a matrix if its first two
+    # columns hold fractions, or if it is 3 x 3 and symmetric or triangular.
     values = np.array(rows, dtype=float)
     forms = values.T, np.triu(values), np.tril(values)
     return bool((values[:, :2] % 1).any()) or (

@@ -17,7 +17,7 @@ class Lattice(NamedTuple):
     quarter turn that takes some sites to sites keeps the couplers among them, if those work.
 
     Attributes:
-        places: For each qubit, a row of its site and track; or of -1 if it has none.
+        places: For each qubit, the row ``(direction, x, y, track)``.
         qubits: The qubit at each ``[direction, x, y, track]``, or -1.
     """
 
@@ -40,7 +40,8 @@ def lattice_of(target: IndexedGraph, layout: Layout | None) -> Lattice | None:
         qubits, direction, across, start, _ = wires_of(target, layout)
         if layout.family == "chimera":
             (line, track), along = np.divmod(across, layout.tile + 1), start // (layout.tile + 1)
-        elif layout.family == "pegasus":  # The middles of pairs of wires, which are 12 long.
+        # A site is the midpoint of a pair of wires, each 12 units long.
+        elif layout.family == "pegasus":
             line, track, along = across - across % 2, across % 2, start + 5
         else:
             pitch = 2 * layout.tile + 1

@@ -62,9 +62,10 @@ class Growing:
     family: str
 
     def sizes(self, num_variables: int, num_couplings: int) -> Iterator[Topology]:
-        """Yield ever larger graphs, from one that may hold the problem to the largest of use.
+        """Yield ever larger graphs to try, starting with the first that is likely to have room.
 
-        Among them is the first that is sure to hold it, unless that is past the limit on qubits.
+        They include the smallest one that is sure to hold a clique of all the variables, and end at
+        twice its size. Graphs beyond the limit on qubits are left out.
         """
         graphs = (Topology(self.family, size) for size in count(smallest_size(self.family)))
         allowed = list(takewhile(lambda t: t.num_qubits <= _checks.MAX_TARGET_QUBITS, graphs))

@@ -14,7 +14,8 @@ _DEGREES = {"chimera": range(7), "pegasus": range(7, 16), "zephyr": range(16, 21
 """The highest degrees that mark each family. Without defects they are 6, 15 and 20."""
 
 _MOST_SPARSITY = 100
-"""A layout with this many times the target's qubits is not believed, lest it use up the memory."""
+"""A declared layout is ignored if it is more than about this many times as large as the target,
+because arrays of its size could exhaust the memory."""
 
 
 class Layout(NamedTuple):
@@ -61,7 +62,11 @@ def is_cell(label: Hashable) -> bool:
 
 
 def _numbered(target: IndexedGraph) -> Layout | None:
-    """Match a graph, most of whose qubits work, with the square graphs of its degree and size."""
+    """Return the layout of a graph with integer labels, if it is a D-Wave graph with defects.
+
+    The highest degree suggests the family, and the highest label the size. Over half of the qubits
+    must work.
+    """
     highest = max(target.labels)  # type: ignore[type-var]
     for family, degrees in _DEGREES.items():
         if target.degrees.max() not in degrees:
