@@ -1,5 +1,9 @@
 """Find minor embeddings: native shapes, a global placement, and the router.
 
+The search first tries *native* embeddings, which a chip holds by its construction. Otherwise a
+*placement* gives each variable a qubit to start from, and the *router* grows chains from those.
+Effort is counted as *work*, roughly the couplers looked at, so that a seed fixes the result.
+
 One seed must give the same chains on every x86 CPU, and a difference in the last bit of a
 coordinate is enough to change them. NumPy and BLAS choose their code by the CPU, so this package
 keeps to three rules:

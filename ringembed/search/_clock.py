@@ -37,7 +37,7 @@ class Clock:
         return max(self._timeout - self.elapsed, 0)
 
     def report(self, doing: str, last: bool = False) -> None:
-        """Say what the search is `doing`; at once, if this is the `last` chance to."""
+        """Show what the search is `doing`. The `last` report is shown even in the first second."""
         if not self._shown or (self.elapsed < _QUIET_SECONDS and not last):
             return
         text = f"embedding, {self.elapsed:.0f} s: {self.topic}{doing}"

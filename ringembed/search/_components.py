@@ -1,8 +1,9 @@
 """Share the components of a source among those of a target that has several.
 
-This is bin packing, in which only a search can tell whether some components fit together. The
-target's components are filled from the poorest to the richest, each with the hardest of the
-source's that it can take. Any that are left over go first in the next round.
+This is bin packing, in which only a search can tell whether some components fit together.
+Components are ranked by their independent cycles and then their size. The target's are filled from
+the lowest rank up, each with the highest of the source's that it can take. Any that are left over
+go first in the next round.
 """
 
 from collections.abc import Callable
@@ -21,7 +22,7 @@ _ROUNDS = 6
 """The most orders in which the source's components are offered. A heuristic bound on the work."""
 
 _MOST_WASTED = 500
-"""A target's component is full once its failed searches, times its qubits, come to this."""
+"""A target's component counts as full once its failed searches times its qubits reach this."""
 
 
 class Sharing:
@@ -40,7 +41,7 @@ class Sharing:
     def chains(self) -> Chains | None:
         """Return chains for the whole source, if all its components find room."""
         task = self._task
-        parts, hosts = _poorest_first(task.source)[::-1], _poorest_first(task.target)
+        parts, hosts = _ranked_components(task.source)[::-1], _ranked_components(task.target)
         order = list(range(len(parts)))
         for _ in range(_ROUNDS):
             waiting, placed = order, dict[int, list[int]]()
@@ -57,7 +58,10 @@ class Sharing:
     def _fill(
         self, qubits: np.ndarray, parts: list[np.ndarray], last: bool
     ) -> dict[int, list[int]]:
-        """Return chains in `qubits` for as many `parts` as fit; or all or none, if it is `last`."""
+        """Return chains in `qubits` for as many of `parts` as fit.
+
+        The `last` component must take all that remain, so there the result is all or nothing.
+        """
         host, placed = self._task.target.induced(qubits), dict[int, list[int]]()
         self._wasted, step = 0, len(parts)
         while parts and len(placed) < len(host) and self._wasted < _MOST_WASTED:
@@ -87,7 +91,7 @@ class Sharing:
         return self._known[key]
 
 
-def _poorest_first(graph: IndexedGraph) -> list[np.ndarray]:
+def _ranked_components(graph: IndexedGraph) -> list[np.ndarray]:
     """Return the nodes of each component, by its number of independent cycles and then its size."""
     sizes = np.bincount(graph.components)
     cycles = np.bincount(graph.components[graph.edges[0]], minlength=len(sizes)) - sizes + 1
@@ -96,7 +100,7 @@ def _poorest_first(graph: IndexedGraph) -> list[np.ndarray]:
 
 
 def _cycles(graph: IndexedGraph) -> int:
-    """Return the number of independent cycles, of which no minor has more."""
+    """Return the number of independent cycles. A minor cannot have more than its host."""
     return graph.edges.shape[1] - len(graph) + int(graph.components.max()) + 1
 
 

@@ -13,7 +13,8 @@ CONSTRAINTS = ("fixed_chains", "initial_chains", "restrict_chains", "suspend_cha
 """The parameters that only minorminer can honour."""
 
 _ATTEMPTS = 5
-"""minorminer now and then leaves ``restrict_chains`` with a chain. It gets so many seeds."""
+"""minorminer sometimes returns a chain that breaks ``restrict_chains``, so it gets this many
+seeds."""
 
 _NO_START = "Failed during initialization"
 """What minorminer raises, in place of returning no chains, if the constraints leave little room."""
@@ -35,7 +36,7 @@ def keeps_within(parameters: _Parameters, chains: Mapping[Hashable, Any]) -> boo
 
 
 def check_room(parameters: _Parameters, copies: int | None) -> None:
-    """Refuse constraints that cannot hold for so many `copies`. None stands for "several"."""
+    """Raise if the constraints leave too few qubits for `copies`. None counts as two copies."""
     for name, v, entry in _entries(parameters):
         if name == "initial_chains":
             continue

@@ -16,16 +16,17 @@ They are rounded, because the last bit of a sine depends on the CPU.
 """
 
 _ITERATIONS = 100
-"""The steps that find each axis. Axes that so many cannot tell apart are about equally good."""
+"""The power iterations for each axis. If two axes are too alike for this many to separate them,
+either is about as good."""
 
 _OUTLINE_POINTS = 2000
-"""So many points stand for a drawing when it is rotated, which bounds the cost. A heuristic."""
+"""A drawing's rotation is chosen from at most this many points, to bound the cost. A heuristic."""
 
 
 def draw(graph: IndexedGraph, landmarks: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Return a point for each node, given its distances from the `landmarks`.
 
-    Each component lies about the origin, square to the axes and no higher than it is wide.
+    Each component is centred on the origin and aligned with the axes, with its longer side along x.
     """
     components = graph.components
     members = np.lexsort((rng.random(len(graph)), components))
@@ -89,7 +90,7 @@ def _power_iteration(matrix: np.ndarray, vectors: np.ndarray, image: np.ndarray)
                 image[i] = total
                 overlap += row * total * vectors[0, i]
             for i in range(size):
-                image[i] -= overlap * vectors[0, i]  # The second stays square to the first.
+                image[i] -= overlap * vectors[0, i]  # Keep the second orthogonal to the first.
                 norm += image[i] * image[i]
             for i in range(size):
                 vectors[row, i] = image[i] / np.sqrt(norm) if norm else 0.0

@@ -30,7 +30,8 @@ _DEFAULT_TIMEOUT = 1000
 """Seconds for a whole search, as in minorminer."""
 
 _LAST_RESORT_SECONDS = 10
-"""What minorminer gets if the caller set no timeout: a choice of how long a failure may take."""
+"""The seconds that minorminer gets after our search fails, if the caller set no timeout. It bounds
+how long a user waits for a failure."""
 
 
 def find_embedding(
@@ -96,7 +97,10 @@ def find_embedding(
 
 
 def _one_constrained(S: Graph, T: Graph, options: Mapping[str, Any], clock: Clock) -> Any:
-    """Return what minorminer does, unless that is a failure which :func:`constrained` can mend."""
+    """Run minorminer under constraints, and retry by :func:`constrained` where that may help.
+
+    It may help if minorminer raises, breaks ``restrict_chains``, or fails on a disconnected target.
+    """
     try:
         found = _minorminer(S, T, options, clock.left, clock)
     except (RuntimeError, ValueError):

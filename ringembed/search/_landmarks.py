@@ -7,7 +7,8 @@ from ringembed.core._jit import jit
 from ringembed.targets._indexed import IndexedGraph
 
 COUNT = 16
-"""Landmarks in each component. A node's distances and their negatives then fill 512 bits."""
+"""The landmarks in each component. With 16, a node's distances and their negatives, at 16 bits
+each, fill one 512-bit vector."""
 
 
 def landmark_distances(graph: IndexedGraph, rng: np.random.Generator) -> np.ndarray:
@@ -17,7 +18,9 @@ def landmark_distances(graph: IndexedGraph, rng: np.random.Generator) -> np.ndar
     firsts, ranks = starts_of(np.bincount(graph.components))[:-1], np.arange(size)
     rows, queue = np.full((COUNT + 1, size), -1), np.empty(size, dtype=np.int64)
     nearest = np.full(size, size)
-    for k, row in enumerate(rows):  # The first search, from anywhere, only finds the periphery.
+    # The first search starts anywhere, and only serves to find a far-out node. Each later one
+    # starts from the node that is farthest from the landmarks so far.
+    for k, row in enumerate(rows):
         farthest = np.maximum.reduceat(nearest[members] * size + ranks, firsts)
         queue[: len(firsts)] = members[farthest % size]
         _search(starts, neighbours, queue, len(firsts), row)

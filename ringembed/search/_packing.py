@@ -40,8 +40,9 @@ def find_embeddings(
     Args:
         S: The source, as a networkx graph or an edge list in which a loop declares a lone node.
         T: The target, likewise.
-        max_num_emb: The most embeddings wanted; by default as many as the search can fit. With the
-            same seed, a limit is reached whenever the call without one would reach it.
+        max_num_emb: The most embeddings wanted; by default as many as the search can fit. It only
+            stops the search early: if a seed finds 30 without it, that seed finds 20 with
+            ``max_num_emb=20``.
         random_seed: Fixes the result, unless the timeout cuts the search short.
         timeout: The seconds after which to return those found so far; by default 1000.
         progress: Show on standard error what a search that lasts is doing.
@@ -119,7 +120,7 @@ def _pack(
     timeout: float | None,
     progress: bool,
 ) -> list[list[Embedding]]:
-    """Return disjoint embeddings: for each of `graphs`, up to its one of `counts`."""
+    """Return disjoint embeddings: up to ``counts[k]`` of each ``graphs[k]``."""
     rng = generator(seed)
     with Clock(seconds_allowed(timeout), progress) as clock:
         sources, target = [IndexedGraph(graph) for graph in graphs], IndexedGraph(T)

@@ -1,4 +1,8 @@
-"""Place the source and route it: how much room to give it, how often to try, and when to stop."""
+"""Place the source and route it: how much room to give it, how often to try, and when to stop.
+
+The source is placed in a *window*, a rectangle of the target that is sized to its chains. A
+*negotiation* is one run of the router, which pushes overlapping chains apart.
+"""
 
 import math
 from typing import NamedTuple
@@ -15,7 +19,7 @@ from ringembed.targets._indexed import IndexedGraph
 class _Plan(NamedTuple):
     fill: float  # The share of their window that chains take while they may overlap.
     first: Schedule  # For the negotiation that follows a placement.
-    again: Schedule  # For valid chains, which may end up shorter if they overlap and part again.
+    again: Schedule  # For valid chains, which may shorten if they overlap and separate again.
     repair: Schedule  # For an embedding that has lost some of its qubits.
 
 
@@ -27,7 +31,8 @@ _CROSSING = _Plan(
     again=Schedule(present_cost=0.5, history_step=0.07, temperature=1.0, heating=0.3),
     repair=Schedule(present_cost=1, history_step=0.15, temperature=0.5, heating=0.1),
 )
-"""Where chains cross freely, they are best left to overlap and part slowly."""
+"""For targets such as D-Wave's, where chains cross easily. There it is best to let chains overlap
+at first, and to separate them slowly."""
 
 _PLANAR = _Plan(
     fill=0.27,
@@ -35,13 +40,14 @@ _PLANAR = _Plan(
     again=Schedule(present_cost=1.5, history_step=0.15, temperature=0.6),
     repair=Schedule(present_cost=5, history_step=0.3, temperature=0.5, idle_rate=0.2),
 )
-"""On a nearly planar target, overlapping chains tangle for good, so they are kept apart."""
+"""For nearly planar targets. Chains that overlap there can seldom be untangled, so overlap is
+costly from the start."""
 
 _FILL_DECAY = 0.8
-"""Each attempt fills its window this much less than the one before."""
+"""Each attempt multiplies the fill by this, and so gives the chains a larger window."""
 
 _PROGRESS = 0.8
-"""An attempt makes progress if it cuts the least overlap to this share."""
+"""An attempt counts as progress if it cuts the lowest overlap so far to this share of it."""
 
 _MOST_RESIZINGS = 3
 """How often the window is fitted to the lengths that the chains turn out to need."""
@@ -56,7 +62,8 @@ _MOST_RENEGOTIATIONS = 8
 """How often valid chains are negotiated again, in the hope of shorter ones."""
 
 _RENEGOTIATION_WORK = 100
-"""That stops past this work x size**2, a small share of what minorminer would spend."""
+"""Renegotiation stops once the work exceeds this times the square of the embedding's size, which is
+a small share of what minorminer would spend."""
 
 _MOST_RENEGOTIATION_WORK = 15_000_000
 """It also stops past this work, whatever the size: some tenths of a second."""
@@ -89,7 +96,7 @@ class Routing:
     def run(self, tries: int, persistent: bool) -> bool:
         """Make attempts until the router has an embedding, and return whether they found it.
 
-        Unless `persistent`, stop after two in a row that get little nearer.
+        Unless `persistent`, stop after two attempts in a row that hardly reduce the overlap.
         """
         router, nearest, setbacks = self._router, math.inf, 0
         for attempt in range(tries):
@@ -126,7 +133,7 @@ class Routing:
         return not router.overlap or router.negotiate(schedule)
 
     def improve_to(self, goal: float, work: float) -> None:
-        """Shorten valid chains, with no further round once they cost `goal` or `work` is done."""
+        """Shorten valid chains in rounds, until they cost at most `goal` or `work` is used up."""
         router = self._router
         router.shorten(_REPAIR_SWEEPS)
         for _ in range(_REPAIR_ROUNDS - 1):
@@ -164,12 +171,16 @@ class Routing:
         return router.negotiate(schedule)
 
     def _areas(self, lengths: np.ndarray, fill: float) -> np.ndarray:
-        """Return the qubits to set aside for each of some chains, as far as there are enough."""
+        """Return the qubits to set aside for each chain, scaled down if the target has too few."""
         wanted = (0.8 * lengths + 0.2 * lengths.mean()) / fill
         return wanted * min(len(self._task.survey.largest_component) / wanted.sum(), 1)
 
     def _resized(self, areas: np.ndarray, lengths: np.ndarray, fill: float) -> np.ndarray:
-        """Return the areas for chains that had these `lengths`, and grow with the window's side."""
+        """Return new areas for chains that needed these `lengths` within `areas`.
+
+        Chains get longer in proportion to the window's side, which in turn grows with the areas. So
+        this iterates towards a fixed point.
+        """
         resized = areas
         for _ in range(4):
             growth = math.sqrt(resized.sum() / areas.sum())

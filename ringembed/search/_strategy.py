@@ -27,16 +27,20 @@ _LARGE_CLIQUE = 24
 """The order beyond which a clique is large in that sense."""
 
 _CLIQUE_MARGIN = 1.2
-"""A clique is shortened if it is within this factor of the routed chains, as it may then win."""
+"""The clique's chains are shortened too if they have less than this many times the qubits of the
+routed ones, as they may then end up better."""
 
 _RIVAL_WORK = 25_000_000
-"""The router's work once native chains are in hand: some tenths of a second."""
+"""The limit on the router's work when a native embedding is already in hand: some tenths of a
+second."""
 
 _LARGE_BOX = 0.3
-"""The share of the target from which a box's native chains are not compared with routed ones."""
+"""If a cubic lattice's native chains take more than this share of the target, routing is not
+tried."""
 
 _REPAIR = Schedule(present_cost=5, history_step=0.3, temperature=0.5)
-"""For a biclique that lacks a few couplings: overlap is dear, so that the shape survives."""
+"""The schedule that repairs a biclique with a few couplings missing. Overlap is costly, so that the
+chains keep their shape."""
 
 
 class Outcome(NamedTuple):
@@ -58,7 +62,7 @@ def search(task: Task, tries: int, persistent: bool, thorough: bool) -> Outcome:
     Args:
         task: What to embed.
         tries: The most placements to route.
-        persistent: Make all those tries, even if they have stopped getting nearer.
+        persistent: Make all those tries, even if the overlap has stopped falling.
         thorough: Improve on the first embedding.
     """
     outcome = _in_largest_component(task, tries, persistent, thorough)

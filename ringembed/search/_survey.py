@@ -10,7 +10,7 @@ from ringembed.search.native import _kings
 from ringembed.targets._indexed import IndexedGraph
 
 _PLANAR_DENSITY = 1.5
-"""Nodes for each squared step of diameter, below which a graph counts as nearly planar.
+"""A graph counts as nearly planar if its nodes divided by its squared diameter are below this.
 
 A heuristic threshold. A King's graph has 1 and a square grid 1/4, while Pegasus has over 10.
 """
@@ -41,7 +41,7 @@ class Survey:
 
     @cached_property
     def off_lane(self) -> np.ndarray:
-        """For a King's graph, which entries of the adjacency lists leave their lane."""
+        """For a King's graph, which steps leave the diagonals on which chains can cross."""
         return _kings.off_lane(self.graph)
 
     @cached_property
@@ -52,5 +52,5 @@ class Survey:
 
 @lru_cache(maxsize=2)
 def survey_of(target: IndexedGraph) -> Survey:
-    """Return the survey of `target`. People embed on one chip again and again, so it is kept."""
+    """Return the survey of `target`, which is cached because one chip is used many times."""
     return Survey(target)

@@ -14,7 +14,7 @@ _RECTANGLES = 100
 """The best of so many rectangles is taken. A heuristic bound on the work."""
 
 _MOST_CORNERS = 2000
-"""The most corners tried to find them, likewise."""
+"""The most random corners that are tried in order to find those rectangles."""
 
 
 def biclique(left: int, right: int, task: Task, layout: Layout) -> list[list[int]] | None:

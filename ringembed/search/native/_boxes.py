@@ -75,8 +75,9 @@ def _steps(source: IndexedGraph) -> np.ndarray | None:
     order = keys.argsort(kind="stable")
     corners, keys = arcs[corners[:, order]], keys[order]
 
-    # Corners with the same ends make a square, so each square is found twice. A flat lattice has
-    # at most one square for each node, and no three corners of a box have the same ends.
+    # Two corners with the same ends make a square, so each square is found twice. Reject a flat
+    # lattice, which has at most one square for each node. Also reject three corners with the same
+    # ends, which no cubic lattice has.
     paired = np.flatnonzero(keys[1:] == keys[:-1])
     if len(paired) <= 2 * len(source) or (np.diff(paired) == 1).any():
         return None
@@ -97,14 +98,15 @@ def _directions(
 ) -> np.ndarray | None:
     """Mark the direction (+x, -x, +y, ...) of each bundle, where elimination leaves only one.
 
-    The pairs of bundles in `meeting` differ in direction, and those in `square` in axis too.
+    Each column of `meeting` is two bundles that leave one node, and so differ in direction. Each
+    column of `square` is two adjacent sides of a square, which lie on different axes.
     """
     sizes, reverse = np.bincount(bundles), np.zeros(bundles.max() + 1, dtype=np.int64)
     reverse[bundles] = bundles[np.arange(len(bundles)) ^ 1]
     possible, known = np.ones((len(sizes), 2 * axes), dtype=bool), np.zeros(len(sizes), dtype=bool)
     ways = np.arange(2 * axes)
     for axis in range(axes):
-        # The largest bundle that is square to all the axes so far defines the next one.
+        # The largest bundle that is perpendicular to all axes so far defines the next one.
         if not (unused := ~possible[:, : 2 * axis].any(axis=1)).any():
             return None
         possible[(sizes * unused).argmax()] = ways == 2 * axis
@@ -136,6 +138,7 @@ def _walk(source: IndexedGraph, steps: np.ndarray) -> tuple[np.ndarray, np.ndarr
     sites = sites[reached] - sites[reached].min(axis=0)
     sites[:, periods > 0] %= periods[periods > 0]
     if len(periods) == 4 and len(short := np.flatnonzero(sites.max(axis=0) == 1)[:2]) == 2:
-        sites[:, short[0]] = 3 * sites[:, short[0]] ^ sites[:, short[1]]  # Once round the square.
+        # Merge the two short axes into one of period four, numbered in order around the square.
+        sites[:, short[0]] = 3 * sites[:, short[0]] ^ sites[:, short[1]]
         sites = np.delete(sites, short[1], axis=1)
     return np.flatnonzero(reached), sites

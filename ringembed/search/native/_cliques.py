@@ -33,9 +33,10 @@ def clique(order: int, task: Task, layout: Layout) -> list[list[int]] | None:
 
 
 def _windows(lines: int, task: Task, layout: Layout) -> Iterator[tuple[nx.Graph, np.ndarray]]:
-    """Yield ever larger squares of the target, from about the least that `lines` chains can cross.
+    """Yield ever larger squares of the target, from about the smallest that holds the clique.
 
-    Each is at a random place, and comes with the target's qubit for each of its nodes.
+    `lines` is the clique's order. Each square is at a random place, and comes with the target's
+    qubit for each of its nodes.
     """
     family, largest = layout.family, min(layout.rows, layout.columns)
     if not 0 < layout.tile <= _WIDEST_TILE[family] or largest < smallest_size(family):

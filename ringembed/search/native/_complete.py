@@ -9,10 +9,11 @@ from ringembed.search.native._pruning import prune
 from ringembed.targets._indexed import IndexedGraph
 
 _LEAST_ACROSS = 0.5
-"""The share of the pairs across two sides that a near biclique couples. A heuristic."""
+"""A source is nearly a biclique only if it couples at least this share of the pairs across its two
+sides. A heuristic."""
 
 _MOST_WITHIN = 0.05
-"""The share of its couplings that may lie within a side. A heuristic."""
+"""The largest share of its couplings that may lie within a side. A heuristic."""
 
 
 def on_clique(task: Task) -> list[list[int]] | None:
@@ -40,7 +41,7 @@ def on_biclique(task: Task) -> list[list[int]] | None:
 
 
 def _right_side(source: IndexedGraph) -> np.ndarray | None:
-    """Return which variables are on one of the two sides, if the source has such."""
+    """Return a mask of one side of a nearly complete bipartite source, or None if it is not."""
     u, v = source.edges
     right = np.zeros(len(source), dtype=bool)
     right[source.neighbours_of(int(source.degrees.argmax()))] = True

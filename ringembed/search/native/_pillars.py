@@ -28,7 +28,8 @@ _ATTEMPTS = 6
 """The beam searches that are made, each with the box turned another way, unless one is flawless."""
 
 _MOST_FAULTS = 0.1
-"""The faults for each site beyond which a pillar is not worth repairing."""
+"""A pillar with more faults (missing qubits or couplers) per site than this is not worth
+repairing."""
 
 
 class Crosses:
@@ -38,7 +39,7 @@ class Crosses:
         qubits: Those of the vertical arm and then of the horizontal one, or -1 if they are dead.
         cells: For each of the two arms, how many periods along its line it lies.
         uncoupled: Whether the arms work, but the coupler between them does not.
-        cut: For x and for y, likewise whether the coupler to the cross one period on is dead.
+        cut: For x and for y, whether the coupler to the cross one period further on is dead.
         broken: Whether the cross itself lacks a qubit or a coupler.
         worn: Whether any line of wires has a gap, or any two wires cross without a coupler.
     """
@@ -79,7 +80,7 @@ class Crosses:
 
 @dataclass(frozen=True, eq=False)
 class Pillars:
-    """The search for a place for the `box` that the source of `task` is.
+    """The search for native chains for a source that is a `box` of the cubic lattice.
 
     Attributes:
         orders: The ways to turn the box that fit, as its axes along x, along y and up the pillar.
@@ -101,8 +102,8 @@ class Pillars:
     ) -> tuple[list[list[int]] | None, bool]:
         """Return the crosses with the fewest faults, and whether they are an embedding as they are.
 
-        Qubits that are not `free` are left out. Among equal places the choice is random, unless a
-        `pull` draws it to one corner of the chip.
+        Qubits that are not `free` are left out. Ties between places are broken at random or, with a
+        `pull` above zero, in favour of one corner of the chip.
         """
         task, box, crosses, usable = self.task, self.box, self.crosses, np.append(free, False)
         broken = crosses.broken | ~usable[crosses.qubits].all(axis=0)
@@ -188,7 +189,8 @@ def pillars_for(task: Task) -> Pillars | None:
     sides, pitch = box.sites.max(axis=0) + 1, pitch_of(layout)
     lengths = [(wires.start[wires.direction == d] // pitch).max(initial=0) + 1 for d in (1, 0)]
     tracks = len(np.unique(wires.across % pitch))
-    # Chimera has so few tracks that a period of two cells pays, though it doubles the chains.
+    # Chimera has so few tracks that a tall box needs a period of two cells, although that doubles
+    # the length of the chains.
     for span in (1, 2) if layout.family == "chimera" else (1,):
         largest = np.array([lengths[0] // span, lengths[1] // span, tracks * span])
         turns = [[x, y, z] for x, y, z in permutations(range(3)) if not box.periodic[[x, y]].any()]

@@ -24,7 +24,7 @@ _STEPS_PER_DEPTH = 100
 """The further steps allowed for each variable in the largest partial assignment so far."""
 
 _MOST_WASTED = 100_000
-"""The steps without a success after which the search for one more of many subgraphs ends."""
+"""When many subgraphs are wanted, the search ends after this many steps without finding another."""
 
 _PATIENCE = 30
 """Dead ends in a row, with no new depth reached, after which the search starts afresh."""
@@ -44,7 +44,7 @@ class _Search(NamedTuple):
     stack: np.ndarray  # The assigned variables.
     frontier: np.ndarray  # Holds every other variable that is next to one of those.
     choices: np.ndarray  # How many qubits each of the frontier can take, or _STALE or _OUTSIDE.
-    contacts: np.ndarray  # For each qubit, one more than some neighbour of it.
+    contacts: np.ndarray  # Marks qubits as neighbours of the qubit q, by holding q + 1.
     options: np.ndarray
     state: np.ndarray
 
@@ -54,7 +54,7 @@ _OUTSIDE = -2  # In place of a count, for a variable outside the frontier.
 
 
 def subgraph(task: Task) -> list[list[int]] | None:
-    """Return a chain of one for each variable, if such are quickly found."""
+    """Return a chain of one qubit for each variable, or None if none are found quickly."""
     source, target, rng = task.source, task.target, task.rng
     degrees = np.sort(source.degrees)
     if (degrees > np.sort(target.degrees)[-len(source) :]).any():
@@ -84,7 +84,7 @@ def subgraph(task: Task) -> list[list[int]] | None:
 
 
 class Subgraphs:
-    """Disjoint subgraphs like a connected source, each grown from the next of some `origins`."""
+    """Finds disjoint copies of a connected source as subgraphs, starting at each of `origins`."""
 
     def __init__(self, task: Task, origins: np.ndarray) -> None:
         self._task, self._origins, self._search = task, origins, _search_for(task)
@@ -137,7 +137,10 @@ def _descend_from_each(
     rows: np.ndarray,
     wasted: int,
 ) -> tuple[int, int, int]:
-    """Fill some `rows`. Return the origins used, the rows filled, and the steps wasted since."""
+    """Fill some `rows` with subgraphs.
+
+    Return the number of origins used, the rows filled, and the steps since the last success.
+    """
     used = found = steps = 0
     while used < len(origins) and found < len(rows) and steps + wasted < _MOST_WASTED:
         used += 1

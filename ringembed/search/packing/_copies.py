@@ -1,4 +1,9 @@
-"""Find one copy after another of a connected source, in the space that is left."""
+"""Find one copy after another of a connected source, in the space that is left.
+
+The source is first embedded on the empty target, which gives the *lone* copy that others are
+measured against. The best copy so far is then moved to the next *anchor* (see ``_space``) by the
+chip's symmetries. The router repairs that *image* where its qubits are dead or taken.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -20,22 +25,23 @@ Chains = list[list[int]]
 # The values below were chosen by trial on the problems of benchmarks/packing.py.
 
 _WINDOW = 2.5
-"""The free qubits in which a copy is routed, as a multiple of a lone copy's."""
+"""The number of free qubits in which a copy is routed, as a multiple of the lone copy's qubits."""
 
 _MOST_LOST = 0.1
 """The share of an image's qubits that may need replacing, beyond what defects account for."""
 
 _MORE_LOST = 2
-"""So many more may too, which matters to small embeddings."""
+"""This many more qubits may need replacing, so that a small embedding has some slack too."""
 
 _CLOSED = 0.3
-"""The qubits closed about an anchor at which no copy fits, as a share of a lone copy's."""
+"""If no copy fits at an anchor, the qubits around it are not tried as anchors either. This is their
+number, as a share of the lone copy's qubits."""
 
 _GOOD = 1.08
 """A copy within this factor of a lone copy's cost is not improved further."""
 
 _TOLERABLE = 1.25
-"""A copy past this factor of a lone copy's cost is dropped, as a better place may follow."""
+"""A copy that costs more than this times the lone copy is dropped, as a better place may follow."""
 
 _TOLERABLE_AT_LAST = 1.5
 """The same, when no other place is left."""
@@ -47,7 +53,8 @@ _IMPROVING_WORK = 30_000
 """The work, for each qubit of a lone copy, past which a valid copy is not negotiated again."""
 
 _CORNER_PULL = 1000
-"""How strongly the pillars of boxes are drawn to one corner: at first nothing else counts."""
+"""How strongly the native chains of cubic lattices are drawn to one corner of the chip. It is so
+large that at first it decides every tie between places."""
 
 _LAST_TRIES = 2
 """The placements that are routed among all the free qubits, before the target counts as full."""
@@ -67,7 +74,7 @@ class Lone:
 
     @cached_property
     def pillars(self) -> Pillars | None:
-        """The search for native chains, if the source is a box that needs chains at all."""
+        """The search for native chains, if the source is a cubic lattice and not a subgraph."""
         return pillars_for(self.task) if self.size > len(self.chains) else None
 
 
@@ -96,7 +103,10 @@ class Copies:
         self._defects = 1 - target.degrees.mean() / space.most_degree
 
     def take(self, count: int, alone: bool = False) -> list[Chains]:
-        """Return up to `count` copies, and take their qubits. One that is `alone` is not moved."""
+        """Return up to `count` copies, and mark their qubits as taken.
+
+        `alone` means that no other embedding is wanted, so the lone copy stays where it was found.
+        """
         space, found = self._space, []
         if self._subgraphs and not alone:
             rows = self._subgraphs.find(count, space.free, space.free_degrees)

@@ -24,7 +24,8 @@ By trial, loose packing fills over half of a chip, so this leaves a wide margin.
 """
 
 _LOOSE = 0.15
-"""The tightness of that packing: enough to keep the embeddings from scattering. By trial."""
+"""The ``Space.tightness`` of that loose packing: just enough to keep the embeddings from
+scattering. Chosen by trial."""
 
 
 class Packer:
@@ -38,9 +39,10 @@ class Packer:
         self._lone: dict[bytes, Lone | None] = {}  # For each connected graph.
 
     def fill(self, sources: list[IndexedGraph], counts: list[int]) -> list[list[Chains]]:
-        """Return disjoint embeddings: for each of `sources`, up to its one of `counts`."""
+        """Return disjoint embeddings: up to ``counts[k]`` of each ``sources[k]``."""
         if self._is_roomy(sources, counts):
-            # On a copy of the random numbers, so that a tight filling is the same after it.
+            # Use a copy of the generator. If loose packing falls short, tight packing then gives
+            # what it would have given without this attempt.
             found = self._fill(sources, counts, _LOOSE, copy.deepcopy(self._rng))
             if not self._clock.left or list(map(len, found)) == counts:
                 return found
@@ -93,13 +95,15 @@ class Packer:
                 while len(found[k]) < counts[k] and (chains := _take_whole(whole, space)):
                     found[k].append(chains)
             if len(found[k]) < counts[k] and not space.free.all():
-                too_large = SMALLER * sizes[k]  # This saves embedding those alone to no purpose.
+                # Skip sources of about this size from now on, as they would not fit either.
+                too_large = SMALLER * sizes[k]
         return found
 
     def _parts(self, source: IndexedGraph) -> dict[Lone, list[np.ndarray]]:
-        """Embed each component alone. Return the nodes of those that each embedding serves.
+        """Embed each component on the empty target, and map each embedding to its components.
 
-        The largest come first. There are none if any component cannot be embedded.
+        Equal components share an embedding, and the largest embeddings come first. The result is
+        empty if any component cannot be embedded.
         """
         if obstacle(source.degrees, self._target.degrees):
             return {}

@@ -12,17 +12,19 @@ from ringembed.targets._lattice import Lattice
 # The values below were chosen by trial on the problems of benchmarks/packing.py.
 
 _REACH = 2.5
-"""An image is centred on one of the qubits nearest the anchor: this many times its own."""
+"""An image is centred on one of the qubits nearest the anchor. The number of those candidates is
+this times the qubits in the shape."""
 
 _PULL = 0.15
-"""What each qubit of an image costs if the image is as far from the anchor as those are."""
+"""The cost, for each of its qubits, of an image that lies at the candidates' mean distance from the
+anchor. It draws images towards the anchor."""
 
 _OPEN_COST = 0.35
-"""What a qubit costs if all its neighbours are free, so that images nestle against others."""
+"""The cost of a qubit whose neighbours are all free. It draws images up against other copies."""
 
 
 class Shape:
-    """An embedding in all eight orientations. Put down somewhere, it gives an *image*."""
+    """An embedding in all eight orientations. An *image* is the shape moved to some place."""
 
     def __init__(self, chains: list[list[int]], target: IndexedGraph, lattice: Lattice) -> None:
         qubits = np.concatenate(chains)
@@ -76,7 +78,10 @@ class Shape:
     def _on_free_tracks(
         self, direction: np.ndarray, x: np.ndarray, y: np.ndarray, free: np.ndarray
     ) -> np.ndarray:
-        """Return a free qubit or -1 at each site, with each line's tracks permuted to find most."""
+        """Return a free qubit, or -1, for each of the shape's qubits at these sites.
+
+        The tracks of each line are permuted so that as many as possible find a free one.
+        """
         from scipy.optimize import linear_sum_assignment
 
         grid = self._lattice.qubits
@@ -104,8 +109,8 @@ def _best_image(
 ) -> tuple[int, int]:
     """Return the shift and the orientation that cost least.
 
-    To its one of `costs`, each adds 1 for a qubit that finds no free track at its site, and
-    otherwise `degree_cost` for each free neighbour there.
+    A candidate starts at its entry of `costs`. Each qubit adds 1 if its site has no free track for
+    it, and otherwise `degree_cost` for each free neighbour there.
     """
     best, best_shift, best_orientation = np.inf, 0, 0
     _, width, height, num_tracks = grid.shape

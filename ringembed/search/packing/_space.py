@@ -8,7 +8,7 @@ from ringembed.search._survey import Survey
 # The values below were chosen by trial on the problems of benchmarks/packing.py.
 
 _TILT = 0.15
-"""The slope of the front that crosses the target, so that each column fills from one end."""
+"""The target fills along x. This slight slope in y makes each column fill from one end."""
 
 _ENCLOSED = 0.35
 """A qubit is no anchor once no more than this share of its neighbours is free."""
@@ -46,8 +46,8 @@ class Space:
     means free, not enclosed, and not yet found to lack room.
 
     Attributes:
-        tightness: How much closeness counts against short chains, from 0 to 1.
-        too_large: The size from which no embedding is tried in the free qubits as a whole.
+        tightness: From 0 to 1, how much packing closely is preferred to having short chains.
+        too_large: Embeddings of at least this size are no longer tried among all the free qubits.
         points: Where each qubit lies in the drawing.
         order: The qubits, in the order in which the filling reaches them.
         free: Whether each qubit is free.
@@ -84,12 +84,13 @@ class Space:
 
     def nearest(self, point: np.ndarray, count: int, among: np.ndarray | None = None) -> np.ndarray:
         """Return the `count` qubits nearest to `point`, or up to so many of those in `among`."""
-        asked = count if among is None else 4 * count  # Any further off are of little use.
+        # Free qubits any further off are of little use.
+        asked = count if among is None else 4 * count
         found = np.atleast_1d(self._tree.query(point, min(asked, len(self.free)))[1])
         return found if among is None else found[among[found]][:count]
 
     def window(self, qubits: np.ndarray, anchor: int) -> Window:
-        """Return `qubits` at costs that draw chains to `anchor`, and into gaps between others."""
+        """Return `qubits` as a target, with costs that draw chains to `anchor` and into gaps."""
         qubits = np.unique(qubits)
         distances = np.linalg.norm(self.points[qubits] - self.points[anchor], axis=1)
         costs = _DISTANCE_COST * distances / (distances.mean() or 1)

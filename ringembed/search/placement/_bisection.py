@@ -17,8 +17,8 @@ class Points(NamedTuple):
 def bisect(items: Points, qubits: Points, areas: np.ndarray, least: np.ndarray) -> np.ndarray:
     """Return the item that gets each qubit, keeping their order in the plane.
 
-    Within its cell, each item gets a region in proportion to its one of `areas`, and of at least
-    `least` qubits. The cell must have that many.
+    Within its cell, item ``k`` gets a region in proportion to ``areas[k]``, and of at least
+    ``least[k]`` qubits. The cell must have that many.
     """
     item_order, item_bounds = _by_cell(items.cells)
     qubit_order, qubit_bounds = _by_cell(qubits.cells)

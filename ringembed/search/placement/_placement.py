@@ -12,7 +12,7 @@ from ringembed.search.placement._swaps import swapped
 # The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
 
 _MOST_ASPECT = 4.0
-"""The most by which a window is wider than it is high."""
+"""The largest ratio of a window's width to its height."""
 
 _MARGIN = 0.1
 """The share of the target's side by which windows avoid its edge, where qubits lack couplers."""
@@ -37,7 +37,7 @@ class Placement:
         self._points = swapped(source, self._points, effort, rng, self._task.clock)
 
     def roots(self, areas: np.ndarray) -> list[list[int]]:
-        """Return a chain of one for each variable, in the middle of a region of about its area."""
+        """Return a first qubit for each variable, in the middle of a region of about its area."""
         window, owners = self._spread(areas)
         offsets = np.linalg.norm(self._qubit_points[window] - self._points[owners], axis=1)
         order = np.lexsort((offsets, owners))

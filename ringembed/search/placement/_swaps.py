@@ -21,7 +21,7 @@ _COLD = 0.06
 """The last temperature, likewise."""
 
 _SWEEPS = 120
-"""The sweeps if edges join nearest sites. Longer edges get more."""
+"""The number of sweeps if edges join only nearest sites. Drawings with longer edges get more."""
 
 _MOST_SWEEPS = 3000
 """The sweeps for the longest edges."""
@@ -52,7 +52,8 @@ def swapped(
     size, (starts, neighbours, edges) = len(graph), graph.adjacency
     if size < 4 or not len(edges):
         return points
-    # A chain that has to reach many neighbours shares its qubits among them.
+    # A variable with many neighbours has a long chain, which serves several of them at once. So
+    # each of its edges counts for less.
     weights = 1 / np.sqrt(graph.degrees[graph.edges].max(axis=0))
     spacings, near = KDTree(points).query(points, range(2, min(_NEAR + 1, size) + 1))
     lengths = np.linalg.norm(points[graph.edges[0]] - points[graph.edges[1]], axis=1)

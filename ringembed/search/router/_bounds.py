@@ -1,8 +1,9 @@
 """Lower bounds on the distance from a qubit to a chain, which steer the search for a path.
 
 This is the landmark bound for A* (Goldberg and Harrelson, 2005). A qubit's *coordinates* are its
-distances from the landmarks, and then their negatives. One step changes none by more than one. So a
-qubit is at least as far from a chain as any of its coordinates is above the chain's largest.
+distances from the landmarks, and then their negatives. One step changes no coordinate by more than
+one. So if a coordinate of a qubit exceeds its maximum over a chain by d, the qubit is at least d
+steps from that chain.
 """
 
 from typing import Any
@@ -32,7 +33,7 @@ def _row(builder: Any, table: Any, index: Any) -> Any:
 
 @intrinsic
 def excess(typing: Any, table: Any, row: Any, maxima: Any, which: Any) -> Any:
-    """Return the most by which a row of `table` is above one of `maxima`. Both are pointers."""
+    """Return ``max(table[row] - maxima[which])``. The two tables are given as pointers."""
 
     def lowering(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         left, right = (builder.load(_row(builder, *args[k : k + 2]), align=2) for k in (0, 2))
@@ -45,7 +46,7 @@ def excess(typing: Any, table: Any, row: Any, maxima: Any, which: Any) -> Any:
 
 @intrinsic
 def raise_maxima(typing: Any, table: Any, row: Any, maxima: Any, which: Any, new: Any) -> Any:
-    """Raise a row of `maxima` to cover a row of `table` or, if it is `new`, set it to that row."""
+    """Raise ``maxima[which]`` to at least ``table[row]``, or set it to that if it is `new`."""
 
     def lowering(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         left, right = (builder.load(_row(builder, *args[k : k + 2]), align=2) for k in (0, 2))

@@ -23,9 +23,11 @@ _MOST_GOALS = 4
 """With more neighbours than this still to reach, steering towards them does not pay."""
 
 _ESTIMATE_WEIGHT = 1.5
-"""What a qubit still ahead is expected to cost. At 1, the least it can, paths are the cheapest."""
+"""The estimated cost of each qubit that a path has yet to cross. At 1, A* would find the cheapest
+paths. A higher value finds nearly as good ones sooner."""
 
-_NONE: Any = np.int64(-1)  # A plain -1 would compile what it is passed to a second time.
+# With a plain -1, Numba would compile each function that receives it a second time.
+_NONE: Any = np.int64(-1)
 
 # Positions in `Scratch.counters`.
 _NUM_SEEN, _HEAP_SIZE, _NUM_PORTS, _NUM_REACHED, _NUM_GOALS, WORK = range(6)
@@ -64,7 +66,7 @@ class Scratch(NamedTuple):
     distances: np.ndarray  # From the growing chain.
     previous: np.ndarray  # The qubit before it on that path.
     nodes: np.ndarray  # Its node in the growing chain, or -1.
-    gains: np.ndarray  # How many neighbours it touches that the chain does not.
+    gains: np.ndarray  # How many neighbouring chains it touches that the growing one does not.
     last_ports: np.ndarray
 
     seen: np.ndarray  # The qubits to which a path is known.
@@ -219,7 +221,10 @@ def _estimate(target: Target, scratch: Scratch, qubit: int) -> float:
 
 @helper
 def _best_port(target: Target, forest: Forest, scratch: Scratch, budget: float) -> int:
-    """Search on for the port that costs least for each neighbour gained; -1 if past `budget`."""
+    """Resume the search, and return the port that costs least for each neighbour it gains.
+
+    Return -1 if there is none within `budget`.
+    """
     distances, gains, reached = scratch.distances, scratch.gains, scratch.reached
     best, price, count = -1, budget, 0
     for k in range(scratch.counters[_NUM_REACHED]):
@@ -236,7 +241,8 @@ def _best_port(target: Target, forest: Forest, scratch: Scratch, budget: float) 
         _pop(scratch)
         distance = distances[here]
         due = distance + _estimate(target, scratch, here)
-        if due != key:  # Either it has been reached more cheaply since, or its goal has been met.
+        # The entry is stale: a cheaper path has been found since, or the goals have changed.
+        if due != key:
             if key < due < budget:
                 _push(scratch, here, due)
             continue
@@ -262,7 +268,7 @@ def _best_port(target: Target, forest: Forest, scratch: Scratch, budget: float) 
 
 @helper
 def _choose_root(target: Target, forest: Forest, scratch: Scratch, root: int) -> int:
-    """Return `root` or, as often, a port that touches many neighbours cheaply."""
+    """Return `root` or, half of the time, a port that touches many neighbours cheaply."""
     if uniform(scratch.state) < 0.5:
         best = 0.0
         for port in range(scratch.counters[_NUM_PORTS]):
@@ -294,7 +300,7 @@ def grow(
     if not forest.lengths[v]:
         following = _choose_root(target, forest, scratch, root)
         scratch.previous[following] = -1
-    budget = 1.2 * budget + 2  # Trimming may yet win some back.
+    budget = 1.2 * budget + 2  # Allow some excess, as trimming the chain may lower its cost again.
     while True:
         while following >= 0:
             budget -= cost(target, forest, following)

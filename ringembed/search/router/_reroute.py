@@ -10,7 +10,10 @@ from ringembed.search.router._growth import WORK, Scratch, Target, cost, grow
 
 @helper
 def _rip_up(source: Source, forest: Forest, scratch: Scratch, v: int) -> None:
-    """Remove the chain of `v` or one side of a cut, and the branches that only led to that."""
+    """Remove the whole chain of `v`, or its part on one side of a random node.
+
+    The branches of neighbouring chains that only led to the removed part go too.
+    """
     first, length, beyond = source.offsets[v], forest.lengths[v], scratch.marks
     whole = below(scratch.state, length) < 2
     cut = first + below(scratch.state, length)
@@ -53,7 +56,10 @@ def _rip_up_leaf(source: Source, forest: Forest, scratch: Scratch, v: int) -> No
 
 @helper
 def _give_branches(source: Source, forest: Forest, counts: np.ndarray, v: int) -> None:
-    """Give each branch of `v` that serves just one neighbour to it, while that one is shorter."""
+    """Hand each branch of `v` that leads to only one neighbour over to that neighbour.
+
+    Qubits move one by one while the neighbour's chain is the shorter, which evens out the lengths.
+    """
     first, length = source.offsets[v], forest.lengths[v]
     _count_children(source, forest, counts, v)
     for entry in range(source.starts[v], source.starts[v + 1]):
@@ -100,7 +106,7 @@ def reroute(
     temperature: float,
     work_limit: int,
 ) -> int:
-    """Reroute the variables in `order` until `work_limit`, and return how many that were.
+    """Reroute the variables in `order` until `work_limit`, and return how many were rerouted.
 
     Moves are undone by the Metropolis rule at `temperature`. A chain that does not yet touch all
     its neighbours only grows. `backup` equals `forest` before and after.

@@ -1,4 +1,4 @@
-"""Part overlapping chains by negotiated congestion, and shorten them by annealing.
+"""Separate overlapping chains by negotiated congestion, and shorten them by annealing.
 
 This is how PathFinder (McMurchie and Ebeling, 1995) routes FPGAs. Chains start out short and
 overlapping. The *present cost* of sharing a qubit then rises sweep by sweep, and a qubit that stays
@@ -50,7 +50,8 @@ _MOST_SWEEPS = 200
 """The length of the longest negotiation."""
 
 _PATIENCE = 40
-"""A negotiation fails after so many sweeps in which sharing is dear and the overlap no lower."""
+"""A negotiation fails after this many sweeps that do not lower the overlap. Sweeps count only once
+the present cost is above 1."""
 
 _BEATEN = 1.3
 """It also fails once its chains cost this many times the best valid ones."""
@@ -77,7 +78,8 @@ _MOVES_PER_QUBIT = 0.2
 """In a sweep a chain is moved once, and this much more often for each of its qubits."""
 
 _LENGTH_WEIGHT = 0.1
-"""The cost of a chain's squared length over the mean length, which evens the lengths out."""
+"""A chain costs this times its squared length, divided by the mean length. That evens out
+lengths."""
 
 _LENGTH_LIMIT = 0.8
 """Qubits past this share of the longest chain's length are *excess*."""
@@ -86,7 +88,8 @@ _EXCESS_COST = 1.5
 """The extra cost of an excess qubit."""
 
 _OVER_LIMIT_COST = 100.0
-"""The same past a limit that the caller sets: too dear to pay, but far cheaper than overlap."""
+"""The same beyond a limit that the caller sets. It is high enough to enforce the limit, but far
+below the cost of overlap."""
 
 _MOVES_PER_EXCESS = 4
 """The extra moves in a sweep for each of a chain's first two excess qubits."""
@@ -96,7 +99,7 @@ _LONGEST_WEIGHT = 0.15
 
 
 def cost(lengths: np.ndarray, qubits: float | None = None) -> float:
-    """Return what ranks embeddings: their `qubits`, weighed a little by their longest chain."""
+    """Return the cost that ranks embeddings: their `qubits`, and slightly their longest chain."""
     return float((lengths.sum() if qubits is None else qubits) * lengths.max() ** _LONGEST_WEIGHT)
 
 
@@ -121,7 +124,7 @@ class Router:
 
     @property
     def best(self) -> list[list[int]]:
-        """The chains with the least overlap, and of those the least cost. None at first."""
+        """The chains with the least overlap, and of those the least cost. Empty at first."""
         qubits, lengths = self._best[0].tolist(), self._best[1]
         return [qubits[first:stop] for first, stop in pairwise(starts_of(lengths).tolist())]
 
@@ -160,7 +163,7 @@ class Router:
         return self._state.lengths.copy()
 
     def start(self, chains: list[list[int]], present_cost: float = _MOST_PRESENT_COST) -> bool:
-        """Grow `chains` until neighbours touch, and return whether they could be."""
+        """Grow `chains` until all neighbours touch, and return whether that succeeded."""
         self._task.clock.report("routing")
         self._reset_costs(present_cost, in_lanes=True)
         order = np.argsort(-self._task.source.degrees, kind="stable")
@@ -169,7 +172,7 @@ class Router:
         return connected
 
     def negotiate(self, schedule: Schedule) -> bool:
-        """Reroute the chains as sharing gets dearer, and return whether they end up apart."""
+        """Reroute the chains as sharing gets costlier, and return whether no overlap is left."""
         state, present_cost = self._state, schedule.present_cost
         history_step = schedule.history_step / schedule.slowness
         self._reset_costs(present_cost, in_lanes=True)
@@ -184,7 +187,7 @@ class Router:
                 return True
             self._task.clock.report(f"routing, {overlap:,} overlaps left")
             least, stale = (overlap, 0) if overlap < least else (least, stale + (present_cost > 1))
-            # Chains only grow as they part, so an attempt that is already too large is lost.
+            # Chains only grow as they separate, so an attempt that is already too large cannot win.
             beaten = not self.overlap and self._cost() > _BEATEN * self.cost
             full = state.lengths.sum() > 1.1 * len(self._task.target) + 10
             if self.stopped or beaten or full or stale > _PATIENCE * schedule.slowness:
@@ -241,7 +244,7 @@ class Router:
         state.move(rng.permutation(np.arange(len(moves)).repeat(moves)), temperature)
 
     def _cost(self) -> float:
-        """Return the :func:`cost` of the chains, with each qubit at what the survey asks for it."""
+        """Return the :func:`cost` of the chains, with qubits weighted by ``qubit_costs``."""
         lengths, qubit_costs = self._state.lengths, self._task.survey.qubit_costs
         return cost(lengths, (self._state.uses * qubit_costs).sum())
 

@@ -12,7 +12,7 @@ from ringembed.search.router._growth import WORK, Target, make_scratch
 from ringembed.search.router._reroute import reroute
 
 _WORK_AT_ONCE = 2_000_000
-"""The work between two looks at the clock, so that it is read every few hundredths of a second."""
+"""The work between two checks of the clock, which are then a few hundredths of a second apart."""
 
 
 class RoutingState:
