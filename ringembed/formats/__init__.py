@@ -13,7 +13,8 @@ class Format(NamedTuple):
         reader: A function in ``readers``.
         signature: What proves the format: its first bytes, or a pattern for the start of its text.
         suffix: The extension that names the format where the content proves none.
-        comment: For a format of rows, the letters that start a comment. These may hold directives.
+        comment: For a format of rows, the characters that start a comment. A comment may hold a
+            directive, such as ``# offset = 2``.
     """
 
     reader: str

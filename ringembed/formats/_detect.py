@@ -16,9 +16,10 @@ from ringembed.formats.text._rows import Row, Rows
 from ringembed.formats.text._table import Table
 from ringembed.formats.text._text import Text
 
-# Rows that show a table's shape. A matrix with more is too wide to be taken for anything else.
+# How many rows are read to tell a table's shape. A matrix with more rows than this is too wide to
+# be mistaken for another format.
 _ROWS_SNIFFED = 50
-# What a file would be under each format that shares a shape with another.
+# How messages describe each of the formats that a file's shape may not tell apart.
 _READINGS = {
     "coo": "rows of two variables and a bias",
     "edges": "a list of edges",
@@ -66,7 +67,10 @@ def _is_signed(source: Source, format: str) -> bool:
 
 
 def _by_shape(text: Text, counted: str | None = None) -> str:
-    """Return the format that the rows fit. `counted` is that of a file that starts with counts."""
+    """Return the format that the shape of the rows implies, or raise if that is ambiguous.
+
+    `counted` is the format to assume if the file starts with two counts.
+    """
     directives = Directives(text)
     text = directives.rest
     if has_attributes(text):
@@ -141,7 +145,8 @@ def _has_blank_entries(rows: list[Row]) -> bool:
     width, below = rows[-1].width, rows[2:]
     patterns = [tuple(map(bool, row.fields)) for row in rows]
     is_square = all(row.width == width for row in rows) and len(rows) - 1 <= width
-    # Below any counts, terms keep to their columns, unless tabs only align them.
+    # Below any counts, a table of terms has its blanks in the same columns in every row. Tabs that
+    # only align the columns break that pattern, so it is required only of a square of cells.
     are_terms = all(row.is_term and all(row.cells) for row in below)
     is_table = are_terms and (len(set(patterns[2:])) <= 1 or len(rows) != width)
     lacks_biases = width == 3 and all(

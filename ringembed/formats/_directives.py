@@ -1,4 +1,4 @@
-"""Lines beside the rows that state an offset, a scale, a sense or a variable type."""
+"""Directives: lines of a file that state an offset, a scale, a sense or a variable type."""
 
 import re
 from dataclasses import replace
@@ -13,7 +13,7 @@ from ringembed.formats.text._text import Text
 
 # What a directive may state. The first three all mean the offset.
 _KEYS = "offset|objective[ _]?offset|constant|scale|sense|vartype"
-# A character between its words, which a spreadsheet may have put in cells.
+# A character that may separate a directive's words, even after a spreadsheet has saved it.
 _GAP = r'[ \t,;|"]'
 # A key and its value, with or without a sign between them.
 _PAIR = rf"(?P<key>{_KEYS})(?:{_GAP}*(?P<sign>[:=]){_GAP}*|{_GAP}+)(?P<value>[^\s;|\"]*[^\s,;|\"])"
@@ -36,7 +36,7 @@ class Directives:
     """What the lines such as ``# offset = 2`` or ``c scale : 3`` in `text` state.
 
     Attributes:
-        rest: The text, with a blank for each directive that is not a comment.
+        rest: The text, with each directive that is not a comment replaced by an empty line.
     """
 
     def __init__(self, text: Text) -> None:

@@ -11,7 +11,8 @@ import numpy as np
 
 from ringembed.core._model import Model
 
-# The most variables that keep the file's order. Relabelling this many takes dimod 0.2 s and 40 MB.
+# Up to this many variables keep the file's order. That needs relabelling, which for this many takes
+# dimod 0.2 s and 40 MB.
 _MAX_ORDERED = 100_000
 
 
@@ -46,7 +47,7 @@ class ProblemFile:
     """A model to minimise, and how it was read.
 
     Attributes:
-        turned: Whether it is the user, and not the file, who says to maximise.
+        turned: Whether the user asked to maximise, although the file says to minimise.
     """
 
     model: dimod.BQM | dimod.CQM
@@ -110,7 +111,7 @@ def negate(model: dimod.BQM | dimod.CQM) -> dimod.BQM | dimod.CQM:
 def add_up(
     labels: Sequence[Hashable], ends: np.ndarray, biases: np.ndarray, vartype: dimod.Vartype
 ) -> Model:
-    """Return the model in which repeated pairs add up, and a pair of equals is a linear bias."""
+    """Return the model in which repeated pairs add up, and a pair ``(i, i)`` is a linear bias."""
     linear = ends[0] == ends[1]
     fields = np.bincount(ends[0, linear], biases[linear], len(labels)).astype(np.float64)
     if linear.any():

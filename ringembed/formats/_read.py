@@ -103,7 +103,7 @@ def load_problem(
         terms, sense, notes = read_objective(source, format)
         _check(name, terms, vartype)
 
-    # A large file's text, its arrays and its labels need not be held together.
+    # Free each form of the problem once the next exists, to save memory on a large file.
     del source
     model, labels = numbered(terms) if isinstance(terms, Model) else (terms, {})
     del terms

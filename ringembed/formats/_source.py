@@ -1,4 +1,4 @@
-"""A file or standard input, unpacked, with what the user has said of it."""
+"""The content of a file or of standard input, decompressed, with the user's options for it."""
 
 import bz2
 import gzip

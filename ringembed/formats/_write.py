@@ -1,4 +1,4 @@
-"""Write results, whole or not at all."""
+"""Write results atomically, so that a failure leaves no partial file."""
 
 import csv
 import io
@@ -61,7 +61,7 @@ def _plain(value: Any) -> Any:
 
 
 def distinct_names(labels: Iterable[Hashable], taken: Iterable[str] = ()) -> list[str]:
-    """Spell `labels`. One that is `taken`, or is spelt as an earlier one, gets an underscore."""
+    """Return `labels` as strings, with underscores added to any that repeat or are `taken`."""
     names, used = [], set(taken)
     spelt = [str(label) for label in labels]
     wanted = set(spelt)
@@ -87,7 +87,8 @@ def write_samples(path: Path, sampleset: dimod.SampleSet) -> None:
         vectors |= {f"is_satisfied[{label}]": column for label, column in by_label}
     variables, others = list(sampleset.variables), [*vectors, "format_version"]
     spelt = zip(variables, distinct_names(variables, others), strict=True)
-    names = [v if str(v) == name else name for v, name in spelt] + others  # -3 is no formula.
+    # Numeric labels stay numbers, so that -3 is not escaped as a formula.
+    names = [v if str(v) == name else name for v, name in spelt] + others
     columns = zip(sampleset.record.sample, *vectors.values(), strict=True)
     rows = ([*sample.tolist(), *rest, SAMPLES_VERSION] for sample, *rest in columns)
     text = as_csv([names]) + as_csv(rows)

@@ -18,13 +18,16 @@ _ATTRIBUTES = re.compile(
 
 
 def has_attributes(text: Text, from_top: bool = False) -> bool:
-    """Return whether `text` is networkx's default list of edges; `from_top`, with no title."""
+    """Return whether rows end in dictionaries, as in networkx's default list of edges.
+
+    With `from_top`, the first line must be such a row too, and so cannot be a title.
+    """
     found = [bool(_ATTRIBUTES.search(line)) for line in sample_lines(text)]
     return any(found[len(found) > 2 :]) and (found[0] or not from_top)  # The first may be a title.
 
 
 def with_weights(text: Text) -> Text:
-    """Return `text` with each dictionary's weight in its place, which as in networkx may be 1."""
+    """Return `text` with each dictionary replaced by its weight, which defaults to 1."""
     if not has_attributes(text):
         return text
     weighted = any(map(text.content.__contains__, ("'weight':", '"weight":')))

@@ -121,7 +121,7 @@ def counts(header: Row, words: list[str]) -> list[int]:
 
 
 def check_count(header: Row, count: int, table: Table) -> None:
-    """Refuse a `table` that has not `count` rows, as its `header` says."""
+    """Raise unless `table` has the `count` rows that its `header` promises."""
     if (found := len(table)) != count:
         message = f"the header counts {count:,} rows, but the file has {found:,}"
         if found < count:
@@ -147,7 +147,7 @@ def check_one_triangle(table: Table, ends: np.ndarray, size: int) -> None:
 
 
 def _header(rows: Rows) -> tuple[Row, int, int]:
-    """Pass ``n m``, any titles above it and any names of columns below it."""
+    """Read the header ``n m``, and skip any titles above it and names of columns below it."""
     expected = "a header with the numbers of variables and of rows"
     skip_titles(rows)
     if not is_count_header(header := rows.expect(expected)):

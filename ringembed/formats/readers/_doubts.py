@@ -1,4 +1,4 @@
-"""Lines of a table that could be data, and could as well be a title, a header or a comment."""
+"""Warn or raise where a line of a table could be data, but also a title, header or comment."""
 
 import re
 from collections.abc import Hashable
@@ -32,7 +32,10 @@ def check_header(header: Row, labels: list[Hashable]) -> None:
 
 
 def check_first_row(rows: list[Row], labels: list[Hashable], ends: np.ndarray) -> None:
-    """Refuse or warn of a first row that could be a title or a header, by how unlike it is."""
+    """Check a first row that could be a title or a header.
+
+    Raise if it is clearly unlike the rows below it, and warn if it is only somewhat unlike them.
+    """
     first, width = rows[0], len(rows[0].cells)
     if width == 2 and read_header(first):
         first.warn("is read as an edge, as it is like the others; remove it if it is a header")
@@ -59,13 +62,14 @@ def _check_numbered_header(rows: list[Row]) -> None:
     advice = f"remove it if it is pandas' default header, or {advice_for_data(first)}"
     if has_names or (has_floats and not is_spaced):
         raise first.error(f"{first.content[:60]!r} is unlike the rows below it: {advice}")
-    # Most lists of edges start with 0 1, so only one that is just as pandas writes it is doubted.
+    # Most lists of edges start with the edge 0 1. So warn of that only if it is on the first line
+    # and has no spaces, as pandas would write it.
     if width == 3 or (first.position == 0 and not is_spaced):
         first.warn(f"is read as data: {advice}")
 
 
 def is_damaged_row(title: Row, labels: list[Hashable]) -> bool:
-    """Return whether a `title` is rather a row with a cell too few, too many, or damaged."""
+    """Return whether a supposed `title` is really a row with a missing, extra or damaged cell."""
     cells = title.cells
     is_spaced = title.delimiter == SPACES or title.delimiter not in title.content
     has_variable = any(cell in labels for cell in cells[:2])

@@ -37,7 +37,8 @@ def read_dimacs(source: Source) -> Objective:
     labels = range(1, size + 1)
     weights = table.numbers() if weighted else None
     objective = as_cut(table, labels, table.indices(labels, (1, 2)), weights)
-    if count != len(objective.terms.quadratic):  # A file that lists both ways may count either.
+    # A file that lists each edge in both directions may count its edges or its rows.
+    if count != len(objective.terms.quadratic):
         check_count(header, count, table)
     return objective
 
@@ -83,7 +84,7 @@ def as_cut(
 
 
 def _repeats(ends: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the first listing of each edge that a row lists again, and those rows in order."""
+    """For each row that repeats an edge, return the row that first listed it, and itself."""
     keys = (lower := np.minimum(*ends)) * np.int64(size) + np.maximum(*ends)
     ordered = np.sort(keys)
     # Only rows that share a node with a repeated edge need the slower, stable sort.

@@ -29,7 +29,8 @@ class Header(NamedTuple):
     """A row that names the columns, and the positions of the two variables and of any bias.
 
     Attributes:
-        may_be_title: Whether it is three words, as in 'Table of weights', with only the last known.
+        may_be_title: Whether it is three words separated by spaces, of which only the bias has a
+            known name. 'Table of weights' is such a line.
     """
 
     row: Row
@@ -64,7 +65,7 @@ def split_top(rows: Rows, pairs: bool) -> Top:
 
 
 def _is_edge(pairs: list[Row], k: int) -> bool:
-    """Return whether the `k`th of `pairs`, which could name the columns, is rather two nodes."""
+    """Return whether ``pairs[k]``, which could be a header, is more likely to be an edge."""
     row, names = pairs[k], [name for pair in pairs for name in pair.cells]
     so_far, below = names[: 2 * k + 2], names[2 * k + 2 :]
     # CSV mostly starts with a header, so there u,v is one even if a node is called u.
@@ -112,7 +113,7 @@ def read_header(row: Row) -> Header | None:
 
 
 def _header_by_its_bias(row: Row, filled: list[int], biases: list[int]) -> Header | None:
-    """Return three columns, of whose names only those of the `biases` are known."""
+    """Return the header of three columns in which only the bias has a name that we know."""
     bias, spaced = biases[-1], row.delimiter == SPACES
     is_last = bias == filled[-1]
     is_word = bias in _columns.bias_columns(row.fields, _columns.BIAS_WORD)
@@ -133,7 +134,7 @@ def _is_counts(row: Row) -> bool:
 
 
 def skip_titles(rows: Rows, is_end: Callable[[Row], bool] = _is_counts) -> list[Row]:
-    """Pass the titles of a format that counts its rows, and return them."""
+    """Skip the titles above the header of a format that counts its rows, and return them."""
     titles = []
     while (row := rows.peek()) and not is_end(row):
         titles.append(next(rows))

@@ -25,7 +25,7 @@ def read_npy(source: Source) -> Objective:
     """Read what ``numpy.save`` writes, unless it is a pickle."""
     file = io.BytesIO(source.data)
     try:
-        with warnings.catch_warnings(action="ignore"):  # Of the spelling of old or bad headers.
+        with warnings.catch_warnings(action="ignore"):  # NumPy warns of old or odd headers.
             matrix = np.lib.format.read_array(file, allow_pickle=False)
     except _DAMAGE as error:
         raise ValueError(f"{source.name} is not a whole .npy file of numbers: {error}") from None
@@ -46,7 +46,7 @@ def read_matrix(source: Source) -> Objective:
 
 
 def is_matrix(text: Text, rows: list[Row]) -> bool:
-    """Return whether `rows` make a whole matrix, with only such labels as are plainly labels."""
+    """Return whether `rows` make a whole matrix, counting only labels that cannot be data."""
     trial = replace(text, warnings=[])
     try:
         _parse(trial, [replace(row, text=trial) for row in rows], given=False)
@@ -77,7 +77,8 @@ def _parse(
 ) -> tuple[Sequence[Hashable], np.ndarray]:
     """Return the labels and the entries.
 
-    Unless the format is `given`, the row ``0 1 2`` is no header, and ``a b 1`` has no row label.
+    If the user has not `given` the format, labels that could be a term are not accepted. The row
+    ``0 1 2`` is then no header, and ``a b 1`` has no row label.
     """
     titles, rows = _split_titles(text, rows)
     rows, grid = _grid(rows, titles[-1].end if titles else 0)
@@ -132,7 +133,8 @@ def _split_titles(text: Text, rows: list[Row]) -> tuple[list[Row], list[Row]]:
         names = sum(map(bool, rows[start - 1].fields))
         last = rows[-1].fields if rows[-1].fields[0] else rows[-1].cells
         start -= names in (len(rows) - start, len(last))
-    # A lower triangle starts with one number too, but its other cells are there and blank.
+    # A line with one number may give the size, or be the first row of a lower triangle. The
+    # triangle's row has as many cells as the others, but the rest are blank.
     is_triangle = len(rows) - start == rows[start].width == len(rows[-1].fields)
     is_triangle &= len(rows[start].fields) == 1
     if _is_size(rows[start], len(rows) - start - 1) and len(rows) - start > 2 and not is_triangle:
@@ -141,7 +143,7 @@ def _split_titles(text: Text, rows: list[Row]) -> tuple[list[Row], list[Row]]:
 
 
 def _starts_triangle(above: Row, row: Row, below: Row) -> bool:
-    """Return whether `row` is the label of a lower triangle's first row, and at most one entry."""
+    """Return whether `row` starts a lower triangle, with a label and at most one entry."""
     is_step = row.width == below.width and len(row.fields) + 1 == len(below.fields) <= 3
     return is_step and (row.fields[0] in above.fields[1:] or is_number(row.fields[-1]))
 
@@ -153,8 +155,8 @@ def _is_size(row: Row, size: int) -> bool:
 def _grid(rows: list[Row], start: int) -> tuple[list[Row], list[list[str]]]:
     """Return the rows of a matrix, which may begin at the position `start`, and their cells.
 
-    A full matrix may have blank rows and columns around it. In one with blank cells, these are
-    zeros like the rest.
+    Blank rows and columns around a matrix without blank cells are margins, and are dropped. If the
+    matrix has blank cells, they are rows and columns of zeros.
     """
     margin = min(next(k for k, field in enumerate(row.fields) if field) for row in rows)
     grid = [row.fields[margin:] for row in rows]

@@ -15,7 +15,7 @@ from ringembed.formats.text._table import Table
 
 # The three letters of a problem's type: its objective, its variables and its constraints.
 _KIND = re.compile("[LDCQ][CBMIG][NBLDCQ]", re.IGNORECASE)
-# By the first six letters, which both spellings share.
+# Keyed by the first six letters, which "minimise" and "minimize" share.
 _SENSES = {"minimi": Sense.MINIMUM, "maximi": Sense.MAXIMUM}
 
 

@@ -42,10 +42,10 @@ def read_coo(source: Source) -> Objective:
 def read_terms(text: Text, weighted: bool) -> Terms:
     """Read a table by the names of its columns, or else by position.
 
-    Unless it must be `weighted`, it may have only the two columns of variables.
+    Unless `weighted` is set, the column of biases may be missing.
     """
     rows = Rows.of(with_weights(text))
-    # No title or header ends in networkx's dictionary.
+    # A line that ends in one of networkx's dictionaries cannot be a title or a header.
     is_all_data = has_attributes(text, from_top=True)
     titles, header, data = Top([], None, []) if is_all_data else split_top(rows, not weighted)
     for row in data or titles:
@@ -92,7 +92,8 @@ def _by_name(rows: Rows, header: Header, weighted: bool) -> Terms:
             fields = fields + [""] * (names.width - len(fields))
         if len(fields) == names.width and all(fields[k] for k in keep):
             return fields
-        # Tabs that only align, or a header that was typed above the rows.
+        # The row does not line up with the header. Its tabs may only align the columns, or the
+        # header may have been typed with another delimiter. So match the cells that are filled.
         if len(row.cells) == len(names.cells) == len(keep) and all(row.cells):
             filled = iter(row.cells)
             return [name and next(filled) for name in names.fields]
@@ -118,7 +119,7 @@ def _by_position(rows: Rows, weighted: bool) -> Terms:
 
 
 def _variables(table: Table) -> tuple[list[Hashable], np.ndarray]:
-    """Return the labels and the indices, unless the labels show that something else was read."""
+    """Return the labels and the indices. Raise if the labels suggest misread columns."""
     labels, ends = table.variables()
     if not labels or not isinstance(labels[0], str):
         return labels, ends

@@ -18,9 +18,11 @@ FAILED_FORMULA = re.compile(r"#(?:N/A|[A-Z]+(?:/0)?!|NAME\?)")
 
 # A whole number whose thousands are grouped, by each of the two marks.
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
-# Typeset minus signs and spaces between thousands. Python would read 1_0 as ten.
+# Translate typeset minus signs, and drop the spaces between thousands. An underscore is made
+# invalid, because Python would read 1_0 as ten.
 _TYPESET = str.maketrans({"\u2212": "-", "\xa0": None, "\u202f": None, "_": "?"})
-# A longer number is a name. This is beyond 64 bits, and keeps 1e999999 from being expanded.
+# A number with more digits counts as a name. The limit is beyond any 64-bit integer, and it keeps
+# 1e999999 from being expanded.
 _MAX_DIGITS = 30
 
 
@@ -67,7 +69,10 @@ def as_labels(names: list[str]) -> list[Hashable]:
 
 
 def read_biases(blocks: list[str], delimiter: str, error: _Error) -> np.ndarray:
-    """Return the lines of `blocks` as finite numbers. `error` is given the index of a bad one."""
+    """Return the lines of `blocks` as finite numbers.
+
+    For a bad one, `error` is called with its index and the cause, and its result is raised.
+    """
 
     def cells() -> Iterable[str]:
         return chain.from_iterable(block.split("\n") for block in blocks)

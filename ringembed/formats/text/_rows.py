@@ -55,7 +55,10 @@ class Row:
 
     @property
     def cells(self) -> list[str]:
-        """The fields without empty columns or tabs that only align; or a plain line's words."""
+        """The fields without those left empty by blank columns or by tabs that only align.
+
+        A line without the delimiter is split at white space instead.
+        """
         if self.delimiter not in self.content and '"' not in self.content:
             return self.content.split()
         if len(self.fields) > 3 or self.delimiter == "\t":
@@ -64,7 +67,7 @@ class Row:
 
     @property
     def words(self) -> list[str]:
-        """The words of all cells, for a header that a spreadsheet may have kept in one."""
+        """All words in the row. A spreadsheet may have put a whole header in one cell."""
         return " ".join(self.fields).split()
 
     @property
@@ -124,7 +127,7 @@ class Rows:
         return self.split(found)
 
     def peek(self) -> Row | None:
-        """Return the next row, if there is one, without passing it."""
+        """Return the next row, if there is one, without advancing."""
         return next(replace(self), None)
 
     def expect(self, expected: str) -> Row:
@@ -135,7 +138,7 @@ class Rows:
         raise self.text.error(line, f"expected {expected}; is the file cut off?")
 
     def take(self, count: int) -> Self:
-        """Pass the next `count` rows, and return them."""
+        """Advance past the next `count` rows, and return them."""
         start = self.position
         for last in deque(islice(self._find(), min(count, self.stop)), maxlen=1):
             self.position = last.end()
@@ -196,11 +199,14 @@ def _sniff(text: Text) -> str:
     """Return the delimiter that makes the most sense of the first and last lines."""
     sample = sample_lines(text)
     tabs, words = ({len(line.split(gap)) for line in sample} for gap in ("\t", None))
-    if len(tabs) == 1 < len(words) and tabs != {1}:  # Names such as 'Node 1' are no terms.
+    # Every line has the same number of tabs, but not of words. The cells are then names with spaces
+    # in them, such as 'Node 1'.
+    if len(tabs) == 1 < len(words) and tabs != {1}:
         return "\t"
 
     def fit(delimiter: str) -> tuple[bool, int, int, int]:
-        # Only the delimiter follows the quotes of a first cell, or leads those of a last one.
+        # A line is misquoted if anything but the delimiter follows the closing quote of its first
+        # cell, or if another delimiter precedes the opening quote of its last.
         other = rf'[^\s"{delimiter}]'
         misquoted = re.compile(rf'^"(?:[^"]|"")*+"{other}|^[^"]*{other}(?<=[,;|])"[^"]+"$').match
         lines = [line for line in sample if delimiter in line + SPACES and not misquoted(line)]

@@ -21,7 +21,7 @@ _PADDED = re.compile(r"0(?<![\d.+-]0)\d")
 
 
 class _Places(dict[str, int]):
-    """Numbers the distinct cells that it is asked for, unless they are blank."""
+    """Gives each distinct cell a number when it is first looked up. A blank cell raises."""
 
     def __missing__(self, cell: str) -> int:
         if not cell.strip():
@@ -35,8 +35,8 @@ class Table:
     Args:
         kinds: A letter for each column: i for an index, v for a variable, d for the bias, and t
             for any text.
-        cells: Gives the cells of a row that is not plainly of that width, or raises. Or, for the
-            error, what such a row should hold.
+        cells: A function that splits an irregular row into cells, or raises. Or else a string that
+            describes a row, for the error that an irregular one then causes.
         keep: The columns to keep, in their new order, with any bias last. By default all.
     """
 
@@ -49,7 +49,8 @@ class Table:
     ) -> None:
         self._delimiter, self._blocks = rows.delimiter, list(rows.blocks())
         self._kinds, self._cells, self._keep = kinds, cells, keep or range(len(kinds))
-        # In text, the biases of a block are one string, and any other cell is kept as its place.
+        # If the table is read as text, each block's biases are kept as one string, to save memory.
+        # Every other cell is kept as its number in `_places`.
         self._biases: list[str] = []
         self._places = _Places()
         parts = self._read_numbers() or list(map(self._read_text, self._blocks))
@@ -61,7 +62,8 @@ class Table:
 
     def _read_numbers(self) -> list[list[np.ndarray]]:
         """Return the columns of each block, unless some cell is no plain, finite number."""
-        if self._delimiter == ";":  # There, 1.234 may be a thousand and more.
+        # Files with semicolons may use a decimal comma, so 1.234 may mean 1234.
+        if self._delimiter == ";":
             return []
         try:
             parts = [self._load(block, self._kinds) for block in self._blocks]
@@ -87,7 +89,8 @@ class Table:
             biases = [row[k] for k in self._keep[len(named) :] for row in rows]
         if biases:
             self._biases.append("\n".join(biases))
-        # A copy frees the biases' strings. A table of only biases needs just its length.
+        # Copy the columns, as views would keep the biases' strings in memory. If there are only
+        # biases, return a dummy column that gives the number of rows.
         return [column.copy() for column in columns[: len(named)]] or [np.empty(len(biases))]
 
     def _load(self, block: Rows, kinds: Sequence[str], converters: Any = None) -> list[np.ndarray]:
@@ -99,7 +102,7 @@ class Table:
             raise ValueError("NumPy would let a quoted cell span lines")
         dtype = np.dtype([("", _DTYPES.get(kind, kind)) for kind in kinds])
         delimiter = None if self._delimiter == SPACES else self._delimiter
-        with warnings.catch_warnings(action="ignore"):  # Of a block without rows.
+        with warnings.catch_warnings(action="ignore"):  # NumPy warns of a block without rows.
             # Before 2.3, NumPy only warns of a fraction that it cuts to an integer.
             warnings.simplefilter("error", DeprecationWarning)
             table = np.loadtxt(content.split("\n"), dtype, None, delimiter, converters, ndmin=1)
@@ -163,7 +166,7 @@ class Table:
 
 
 def _index(cell: str) -> int:
-    """Return `cell` as a number. Whatever can be no index is out of any range."""
+    """Return `cell` as an index, or -1, which is outside every range, if it is not one."""
     number = read_integer(cell)
     return number if number is not None and 0 <= number < 2**31 else -1
 

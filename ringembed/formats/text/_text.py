@@ -24,7 +24,7 @@ class Text:
 
     Attributes:
         comment: The letters that start a comment line.
-        warnings: What the reader has to tell the user, should the file be read to its end.
+        warnings: Messages for the user. They are issued only if the whole file can be read.
     """
 
     name: str
@@ -34,7 +34,7 @@ class Text:
 
     @classmethod
     def decode(cls, name: str, data: bytes) -> "Text":
-        """Read Unicode. Bytes of a legacy code page are kept, for :meth:`require_unicode`."""
+        """Decode `data`. Bytes that are not UTF-8 are kept, for :meth:`require_unicode` to find."""
         encoding = next((code for mark, code in _MARKS.items() if data.startswith(mark)), None)
         if encoding is None and len(data) > 1 and data[:2].count(0) == 1:
             encoding = "utf-16-le" if data[0] else "utf-16-be"
@@ -44,7 +44,7 @@ class Text:
             line = data[: error.start].decode(error.encoding, "ignore").count("\n") + 1
             raise cls(name, "").error(line, f"the {encoding} text is cut off or damaged") from None
         content = content.lstrip("\ufeff").rstrip("\x1a")
-        if "\r" in content:  # Far quicker to look for than a pair of letters.
+        if "\r" in content:  # One character is far quicker to search for than the pair.
             content = content.replace("\r\n", "\n").replace("\r", "\n")
         text = cls(name, content)
         if "\0" in content:
