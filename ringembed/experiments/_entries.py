@@ -74,9 +74,10 @@ def sample_all(
     executor: Executor | None,
     results: Results,
 ) -> None:
-    """Sample each copy of each entry, of which a programming holds `places`.
+    """Sample each copy of each entry. `places` is how many copies fill a programming.
 
-    Each outcome, or the child's error, goes into `results` at once, so that nothing can lose it.
+    Each outcome, or the child's error, goes into `results` as soon as it arrives, so that an
+    interruption does not lose it.
     """
     parameters = {k: v for k, v in options.call.parameters.items() if k != "progress"}
     call = replace(options.call, parameters=parameters)
@@ -134,7 +135,8 @@ def report_failures(entries: Sequence[Entry], results: Results, options: Options
 
 
 def _sample(task: _Task) -> list[_Answer] | Exception:
-    if isinstance(task.call.child.sampler, HeatBathSampler):  # Loading its code is not to be timed.
+    # Load the compiled code first, so that this is not timed.
+    if isinstance(task.call.child.sampler, HeatBathSampler):
         reads = min(task.call.parameters.get("num_reads", 1), 64)
         HeatBathSampler().sample_ising({0: 1}, {}, num_reads=reads, num_sweeps=1)
     started = time.perf_counter()

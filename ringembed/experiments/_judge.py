@@ -16,8 +16,8 @@ class Outcome(NamedTuple):
     Attributes:
         energies: One for each read. That of an infeasible read is infinite.
         broken: The fraction of each read's chains that broke.
-        seconds: The copy's share of its programming, if that were full of copies.
-        charged: Those are seconds of access time, and not of the clock.
+        seconds: The copy's share of the time of a programming that is full of copies.
+        charged: Whether `seconds` is QPU access time, rather than time by the clock.
     """
 
     energies: np.ndarray
@@ -28,10 +28,11 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Judge:
-    """How samples of `bqm` count.
+    """Scores the samples of `bqm`.
 
     Attributes:
-        penalised: The constrained model for which `bqm` stands, if any. It then has the last word.
+        penalised: The constrained model that `bqm` encodes, if any. Samples are then scored by its
+            objective and its constraints.
         descent: Each sample first descends to a local minimum of `bqm`.
     """
 

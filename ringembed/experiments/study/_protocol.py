@@ -105,7 +105,8 @@ class Profile:
     def settings(self, seed: int) -> dict[str, Any]:
         """Return what a folder's results must have been run with, to be resumed."""
         values = asdict(self)
-        if self.looks == 1:  # The first release wrote no such key.
+        # Some folders from version 0.1.0 have no such key, and must still resume.
+        if self.looks == 1:
             del values["looks"]
         return {"profile": values.pop("name"), "seed": seed, **values}
 
@@ -169,4 +170,4 @@ FORMER_PROFILES = [
         sweeps={"linear": 5_000, "geometric": 1_500},
     ),
 ]
-"""Profiles as earlier releases defined them."""
+"""Profiles that some folders from version 0.1.0 were begun under, so that those can resume."""
