@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from ringembed.formats._problem import ProblemFile
 
 _FAR = 0.1
-"""A share of the way from a random state's energy to the best. Records fall by far less."""
+"""An optimum is refused if the reads beat it by more than this share of the gap between their best
+energy and a random state's. A true new record would beat it by far less."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Optimum:
 
     @classmethod
     def given(cls, problem: "ProblemFile", energy: float | None, cut: float | None) -> Self | None:
-        """Return the optimum that the options state. Refuse one that needs no reads to refute."""
+        """Return the optimum that the options state. Raise if it is wrong even without sampling."""
         from ringembed.formats._problem import Sense
 
         if energy is not None and cut is not None:

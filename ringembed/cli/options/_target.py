@@ -131,7 +131,7 @@ class TargetOptions:
         return Location(target, embeddings, search, copies, str(name), saved.calibration)
 
     def _graph(self, child: "dimod.Sampler") -> "tuple[nx.Graph | None, str | None]":
-        """Return the target's graph and its name, unless the problem is to shape them."""
+        """Return the target's graph and its name, or two Nones if they depend on the problem."""
         import networkx as nx
 
         from ringembed.formats._embeddings import read_target
@@ -165,7 +165,10 @@ class TargetOptions:
     def _checked(
         self, saved: "EmbeddingFile", copy: int, bqm: "dimod.BQM", graph: "nx.Graph | None"
     ) -> Any:
-        """Return a `copy`'s chains, once they are known to hold `bqm` on `graph` or their own."""
+        """Return the chains of one `copy`, checked against `bqm` and against `graph`.
+
+        Without a `graph`, they are checked against the couplers that were saved with them.
+        """
         from dwave.embedding.exceptions import EmbeddingError
 
         from ringembed.core._model import Model

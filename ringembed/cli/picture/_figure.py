@@ -19,7 +19,7 @@ _INCHES = 7, 20
 """The least and the greatest size of the main panel."""
 
 _INCHES_A_WIRE = 0.1
-"""Between those, its size for each wire across, at which neighbouring wires can be told apart."""
+"""Within those limits, the panel's inches for each wire, so that wires can be told apart."""
 
 _SIDE_INCHES = 2.6
 """The least width of the small panels, which their labels need."""

@@ -69,4 +69,5 @@ def _by_distances(graph: IndexedGraph) -> np.ndarray:
     axes, weights, _ = np.linalg.svd(np.pad(squares, ((0, 2), (0, 2))), full_matrices=False)
     places = (axes * weights)[: len(graph), :2]
     places *= np.sqrt(len(graph)) / (np.ptp(places) or 1)
-    return places + rng.normal(0, 0.05, places.shape)  # Twins would hide each other.
+    # Jitter separates nodes that would be drawn at the same point.
+    return places + rng.normal(0, 0.05, places.shape)
