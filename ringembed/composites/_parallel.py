@@ -11,6 +11,7 @@ import networkx as nx
 import numpy as np
 
 from ringembed.composites._embedding import EmbeddingComposite
+from ringembed.core._model import check_is_bqm
 from ringembed.machines._child import Child
 from ringembed.pipeline._checking import Options
 from ringembed.pipeline._chip import Chip
@@ -149,6 +150,7 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
             >>> sampler.sample(bqm, num_reads=2).record["copy"].tolist()
             [0, 0, 1, 1]
         """
+        check_is_bqm(bqm)
         # Ocean's class drops empty states, and gives a QPU a list of them embedding by embedding.
         if isinstance(state := kwargs.get("initial_state"), Mapping) and not state:
             del kwargs["initial_state"]

@@ -22,6 +22,12 @@ _MAX_SUMS = 2**14
 _FINEST_STEP = 2**-16
 """The smallest common divisor of a row that is looked for, as a share of its least coefficient."""
 
+_ROUND_OFF = 1e-9
+"""A step this small beside a row's usual coefficient would be lost in the sums of its penalty."""
+
+_LARGEST = 1e100
+"""The largest coefficient whose square, times a weight, is sure to fit a float."""
+
 
 class _Row(NamedTuple):
     """One constraint over the bits: ``coefficients @ bits[columns] + constant`` is lhs - rhs."""
@@ -83,7 +89,7 @@ class Constraints:
             np.array([row.sense == Sense.Eq.value for row in rows], dtype=bool),
             scales,
             abs(scales) * [row.tolerance for row in rows],
-            abs(scales) * [_step(row.coefficients) for row in rows],
+            np.maximum(abs(scales) * [_step(row.coefficients) for row in rows], _ROUND_OFF),
             [row.price for row in rows] / abs(scales) ** exponents,
             exponents,
         )
@@ -163,6 +169,8 @@ def _read(cqm: dimod.CQM, label: Hashable, bits: Bits) -> _Row:
             terms |= {k: float(bias * bits.worth.data[k]) for k in range(*starts[i : i + 2])}
     if not math.isfinite(constant + sum(map(abs, terms.values()))):
         raise ValueError(f"the constraint {label!r} has a bias that is not finite")
+    if max(map(abs, terms.values()), default=0) > _LARGEST:
+        raise ValueError(f"scale the constraint {label!r} down: a bias is above {_LARGEST:g}")
     columns = tuple(sorted(terms))
     row = _Row(
         columns,
@@ -213,6 +221,7 @@ def _has_subset_sum(sizes: tuple[float, ...], total: float, tolerance: float) ->
 
 def _scale(row: _Row) -> float:
     size = math.hypot(*row.coefficients) / math.sqrt(len(row.columns)) if row.columns else 1.0
+    size = max(size, 1 / _LARGEST)
     return -1 / size if row.sense == Sense.Ge.value else 1 / size
 
 

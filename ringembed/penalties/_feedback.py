@@ -100,24 +100,29 @@ class Feedback:
         return self._corrected(setting, reads, np.average(allowed, axis=0, weights=importance))
 
     def _corrected(self, setting: Setting, reads: Reads, goals: np.ndarray) -> Setting:
+        """Move the mean residuals towards their `goals`, and weight to where it is needed."""
         constraints, weights = self.encoded.constraints, self._weights(setting)
         # Against the weight alone, a tilt of 2 x weight moves the residual by one.
         errors = reads.residuals.mean(axis=0) - goals
         duals = setting.duals + _TILT_RATE * 2 * weights * errors / np.sqrt(self._overlaps)
 
+        # A soft constraint that already charges its full price has no use for a larger share.
         misses = constraints.misses(reads.residuals) * (weights < constraints.largest_weights)
         wanted = np.ones(len(constraints))
         if misses.any():
-            often = (misses > 0).mean()
-            wanted += often / (often + _RARE) * (misses.mean(axis=0) / misses.mean() - 1)
+            how_often = (misses > 0).mean()
+            trust = how_often / (how_often + _RARE)
+            wanted += trust * (misses.mean(axis=0) / misses.mean() - 1)
         shares = setting.shares + _SHARE_RATE * (wanted - setting.shares)
         return replace(setting, shares=shares, duals=duals)
 
     def _weights(self, setting: Setting) -> np.ndarray:
         constraints = self.encoded.constraints
-        sizes = np.diff(constraints.matrix.indptr) * constraints.can_break
-        shares = setting.shares * len(self.encoded.objective) / (setting.shares @ sizes)
-        weights = setting.level * shares * self._field * constraints.can_break
+        shares = setting.shares * constraints.can_break
+        # A long constraint spreads its share over more bits, or its couplings would fill the range.
+        lengths = np.maximum(np.diff(constraints.matrix.indptr), 1)
+        total = setting.level * self._field * len(self.encoded.objective)
+        weights = total * shares / shares.sum() / lengths
         return np.minimum(weights, constraints.largest_weights)
 
     @cached_property

@@ -195,8 +195,8 @@ def written(writer, size, seed=0):
     return content.encode() if isinstance(content, str) else content, model, format, options
 
 
-def test_every_format_has_a_writer():
-    assert {writer.split()[0] for writer in WRITERS} == FORMATS.keys()
+def test_every_format_of_binary_models_has_a_writer():
+    assert {writer.split()[0] for writer in WRITERS} == FORMATS.keys() - {"cqm"}
 
 
 @pytest.mark.parametrize("writer", WRITERS)

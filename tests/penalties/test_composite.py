@@ -10,8 +10,11 @@ from constrained import feasible, knapsack, optimum, random_cqm
 from dwave.samplers import SimulatedAnnealingSampler
 
 from ringembed import (
+    AutoEmbeddingComposite,
     EmbeddingComposite,
+    FixedEmbeddingComposite,
     HeatBathSampler,
+    ParallelEmbeddingComposite,
     PenaltyComposite,
     SimulatedMachine,
     read_problem,
@@ -21,7 +24,7 @@ from ringembed.penalties._penalised import is_warm
 from ringembed.penalties._pilots import Pilots
 
 x, y, z = dimod.Binaries("xyz")
-CQM = knapsack(8)
+CQM, MACHINE = knapsack(8), SimulatedMachine("advantage", size=2)
 GIVEN = {"capacity": {"weight": 0.2, "tilt": 3}}
 
 
@@ -43,6 +46,11 @@ def test_a_model_without_variables_has_one_state():
     cqm = dimod.CQM()
     cqm.set_objective([(2.5,)])
     assert feasible(PenaltyComposite().sample_cqm(cqm)).tolist() == [2.5]
+
+
+def test_a_child_without_reads_gives_no_rows():
+    sampleset = PenaltyComposite(dimod.NullSampler()).sample_cqm(CQM, penalties=GIVEN)
+    assert sampleset.record.is_satisfied.shape == (0, 1)
 
 
 def test_one_call_of_the_child_gets_the_other_arguments():
@@ -67,8 +75,7 @@ def test_the_childs_vectors_and_info_stay():
 
 
 def test_pilots_are_warm_for_machines_and_chains():
-    machine = SimulatedMachine("advantage", size=2)
-    warm = machine, EmbeddingComposite(), dwave.system.EmbeddingComposite(machine)
+    warm = MACHINE, EmbeddingComposite(), dwave.system.EmbeddingComposite(MACHINE)
     assert all(is_warm(Child.of(sampler)) for sampler in warm)
     assert not any(is_warm(Child.of(each)) for each in (HeatBathSampler(), dimod.ExactSolver()))
 
@@ -156,9 +163,13 @@ def test_a_warning_names_the_constraints_that_broke_most():
     [
         EmbeddingComposite().sample,
         EmbeddingComposite().calibrate,
+        AutoEmbeddingComposite(MACHINE).sample,
+        FixedEmbeddingComposite(MACHINE, {0: MACHINE.nodelist[:1]}).sample,
+        ParallelEmbeddingComposite(MACHINE, embeddings=[{0: MACHINE.nodelist[:1]}]).sample,
+        lambda cqm: EmbeddingComposite().sample_multiple([cqm]),
         HeatBathSampler().sample,
         PenaltyComposite().sample,
-        SimulatedMachine("advantage", size=2).sample,
+        MACHINE.sample,
         read_problem,
     ],
 )

@@ -97,6 +97,7 @@ def test_an_inequality_with_two_feasible_values_needs_no_slack():
         (np.pi * x + y == 2, "no state can meet"),
         (sum(2 * k * dimod.Binary(k) for k in range(1, 400)) == 40001, "no state can meet"),
         (0 * x >= 1, "no state can meet"),
+        (1e200 * x + y <= 1, "scale the constraint 'row1' down"),
         (np.nan * x <= 1, "'row1' has a bias that is not finite"),
         (dimod.Binary(("n", 1)) + dimod.Integer("n", upper_bound=5) <= 1, "rename the variable"),
     ],

@@ -85,6 +85,17 @@ def test_units_do_not_matter(objective, row):
     assert feasible(sampleset).min() / objective == pytest.approx(optimum(plain))
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "row", [[1e-200, 1, 2], [1e-200, 1e-250, 0], [1e12, -1e12, 1], [1e90, 1, 3]]
+)
+def test_coefficients_of_very_different_sizes_in_one_row(row):
+    cqm = knapsack(6)
+    cqm.add_constraint(enumerate(row), "<=", row[2] / 2)
+    sampleset = PenaltyComposite().sample_cqm(cqm, num_reads=64, seed=1)
+    assert feasible(sampleset).min() == optimum(cqm)
+
+
 def test_the_safe_weight_wins_if_the_feedback_learns_nothing(monkeypatch):
     monkeypatch.setattr(Feedback, "_weights", lambda self, setting: np.zeros(1))
     sampleset = PenaltyComposite().sample_cqm(knapsack(), num_reads=64, seed=1)
