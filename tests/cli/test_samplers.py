@@ -1,10 +1,13 @@
 """The options that choose a sampler, and what it is sent."""
 
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
+import fake_qpu
 import numpy as np
 import pytest
+from fake_qpu import FakeQPU
 from support import Recorder, ground_energy
 
 from ringembed.pipeline import _finding
@@ -114,3 +117,17 @@ def test_the_search_gets_the_timeout(command, refused, monkeypatch):
 )
 def test_bad_input_gives_a_message_and_no_result(options, cause, refused):
     assert cause in refused(f"sample problem.json {options}")
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, RuntimeError])
+def test_pilots_that_were_paid_for_are_saved_when_the_run_fails(run, printed, error, monkeypatch):
+    qpu = FakeQPU("chimera", fail_on=lambda k, bqm, call: "label" not in call, fail_with=error)
+    monkeypatch.setattr(fake_qpu, "QPU", qpu, raising=False)
+    Path("calibration-1.json").write_text("mine")
+    command = "sample problem.json --sampler fake_qpu:QPU --num-reads 20"
+    result = run(f"{command} --chain-strength tune --parameter tune_on_child=true")
+    assert result.exit_code > 0
+    assert "give --embedding calibration-2.json" in result.stderr
+    assert Path("calibration-1.json").read_text() == "mine"
+    qpu.fail_on = ()
+    assert printed(f"{command} --embedding calibration-2.json")["chain_strength"] == "calibration"

@@ -3,6 +3,7 @@
 import ast
 import contextlib
 import inspect
+import itertools
 import json
 import os
 import pkgutil
@@ -10,6 +11,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 _DEFAULT_READS = 256
 _FOR_PILOTS = ("tune_budget", "tune_on_child")
+_ALREADY_CLEAR = (OSError, ValueError, MemoryError, click.ClickException)
 
 
 @dataclass(frozen=True)
@@ -73,15 +76,30 @@ class SamplerOptions:
 
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:
-        """Turn whatever a user's sampler or parameters raise into one line."""
+        """Turn whatever a user's sampler or parameters raise into one line, and keep paid work."""
         try:
             yield
-        except (OSError, ValueError, MemoryError, click.ClickException):
+        except BaseException as error:
+            self._keep_paid_work(error)
+            is_foreign = isinstance(error, Exception) and not isinstance(error, _ALREADY_CLEAR)
+            if is_foreign and (self.machine or self.sampler or self.parameter):
+                raise click.ClickException(f"{type(error).__name__}: {error}") from error
             raise
-        except Exception as error:
-            if not (self.machine or self.sampler or self.parameter):
-                raise
-            raise click.ClickException(f"{type(error).__name__}: {error}") from error
+
+    def _keep_paid_work(self, error: BaseException) -> None:
+        """Show the rows that were finished, and save what pilots on the sampler have found."""
+        if (comparison := getattr(error, "comparison", None)) is not None:
+            say(f"These rows were finished, with the energies that were minimised:\n{comparison}")
+        calibration = getattr(error, "calibration", None)
+        if calibration is not None and dict(map(_parameter, self.parameter)).get("tune_on_child"):
+            names = (Path(f"calibration-{number}.json") for number in itertools.count(1))
+            path = next(name for name in names if not name.exists())
+            try:
+                calibration.save(path)
+            except OSError as cause:
+                say(f"The pilots' result could not be saved: {cause}")
+            else:
+                say(f"The pilots' result is saved. To use it, give --embedding {path}.")
 
     def _by_option(self) -> dict[str, dict[str, Any]]:
         from ringembed import schedules
