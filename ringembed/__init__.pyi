@@ -13,6 +13,7 @@ from .embedding._samples import embed_sampleset as embed_sampleset
 from .embedding._samples import majority_vote_random_ties as majority_vote_random_ties
 from .experiments._compare import compare as compare
 from .experiments._comparison import Comparison as Comparison
+from .experiments._comparison import ComparisonRow as ComparisonRow
 from .experiments._reproduce import reproduce as reproduce
 from .formats._read import read_problem as read_problem
 from .machines._simulated import SimulatedMachine as SimulatedMachine

@@ -30,6 +30,14 @@ def success_rate(energies: dimod.SampleSet | ArrayLike, optimum: float) -> float
     Args:
         energies: One for each read, or a sample set, whose ``num_occurrences`` count.
         optimum: The energy to reach.
+
+    Returns:
+        A number from 0 to 1.
+
+    Examples:
+        >>> from ringembed import metrics
+        >>> metrics.success_rate([-3, -3, -1, 1], optimum=-3)
+        0.5
     """
     if not math.isfinite(optimum):
         raise ValueError(f"optimum must be finite, not {optimum}")
@@ -39,7 +47,19 @@ def success_rate(energies: dimod.SampleSet | ArrayLike, optimum: float) -> float
 
 
 def r99(success_rate: float) -> float:
-    """Return the reads needed to succeed once with 99% certainty: from 1 to infinity."""
+    """Return how many reads are needed to succeed once with 99% certainty.
+
+    Args:
+        success_rate: The chance p that one read succeeds.
+
+    Returns:
+        ln(0.01) / ln(1 - p), but at least 1. It is infinite if p is zero.
+
+    Examples:
+        >>> from ringembed import metrics
+        >>> round(metrics.r99(0.9), 6)
+        2.0
+    """
     if not 0 <= success_rate <= 1:
         raise ValueError(f"success_rate must be from 0 to 1, not {success_rate}")
     if success_rate == 0:
@@ -48,21 +68,59 @@ def r99(success_rate: float) -> float:
 
 
 def time_to_solution(success_rate: float, time_per_read: float) -> float:
-    """Return the time needed to succeed once with 99% certainty."""
+    """Return how long it takes to succeed once with 99% certainty.
+
+    Args:
+        success_rate: The chance that one read succeeds.
+        time_per_read: The time of one read, in any unit.
+
+    Returns:
+        :func:`r99` times `time_per_read`. It is infinite if no read succeeds.
+
+    Examples:
+        >>> from ringembed import metrics
+        >>> round(metrics.time_to_solution(0.9, time_per_read=150), 6)
+        300.0
+    """
     time, reads = _checks.non_negative("time_per_read", time_per_read), r99(success_rate)
     return reads if reads == math.inf else reads * time
 
 
 def energy_density(sampleset: dimod.SampleSet) -> float:
-    """Return the mean energy of the reads, per variable."""
+    """Return the mean energy for each variable, by which the paper compares sizes.
+
+    Args:
+        sampleset: The reads. Their ``num_occurrences`` count.
+
+    Returns:
+        The mean energy of the reads, divided by the number of variables.
+
+    Examples:
+        >>> import dimod
+        >>> from ringembed import metrics
+        >>> metrics.energy_density(dimod.SampleSet.from_samples([[1, 1], [1, -1]], "SPIN", [-3, 1]))
+        -0.5
+    """
     return float(_energy_per_read(sampleset).mean() / max(len(sampleset.variables), 1))
 
 
 def ground_energy(bqm: dimod.BQM) -> float:
     """Return the exact least energy, by tree decomposition. Quick up to about 28 variables.
 
+    Args:
+        bqm: The model.
+
+    Returns:
+        The energy of its ground state, to use as an `optimum`.
+
     Raises:
         ValueError: The model is too large and dense to be solved exactly.
+
+    Examples:
+        >>> import dimod
+        >>> from ringembed import metrics
+        >>> metrics.ground_energy(dimod.BQM({}, {"ab": 1, "bc": 1, "ca": 1}, 0, "SPIN"))
+        -1.0
     """
     from dwave.samplers import TreeDecompositionSolver
 

@@ -2,11 +2,6 @@
 
 Each is an Ising model on a connected random graph, with the variables ``0`` to ``N - 1``. Its
 fields and couplings are ``"bimodal"`` (-1 or +1) or ``"gaussian"`` (standard normal).
-
-Examples:
-    >>> from ringembed import problems
-    >>> problems.scale_free(100, "gaussian", seed=1).shape
-    (100, 294)
 """
 
 import dimod
@@ -38,6 +33,15 @@ def binomial(
         biases: ``"bimodal"`` or ``"gaussian"``.
         seed: Fixes the problem.
         graph_seed: Fixes the graph alone, so that `seed` draws other biases on it.
+
+    Returns:
+        An Ising model on a connected graph, in which all degrees are near N / 2.
+
+    Examples:
+        >>> from ringembed import problems
+        >>> first, second = (problems.binomial(10, seed=seed, graph_seed=1) for seed in (1, 2))
+        >>> first.quadratic.keys() == second.quadratic.keys(), first == second
+        (True, False)
     """
     from scipy.sparse import coo_array, csgraph
 
@@ -61,7 +65,19 @@ def scale_free(
 ) -> dimod.BQM:
     """Return a problem on a Barabasi-Albert graph, grown from a triangle by three edges a node.
 
-    The arguments are those of :func:`binomial`.
+    Args:
+        num_variables: N, at least 3.
+        biases: ``"bimodal"`` or ``"gaussian"``.
+        seed: Fixes the problem.
+        graph_seed: As for :func:`binomial`.
+
+    Returns:
+        An Ising model with a few hubs, whose chains are much longer than the others.
+
+    Examples:
+        >>> from ringembed import problems
+        >>> problems.scale_free(100, "gaussian", seed=1).shape
+        (100, 294)
     """
     size = _checks.integer("num_variables", num_variables, _EDGES_PER_NODE)
     _checks.within_limit(size, _checks.MAX_VARIABLES, "variables")

@@ -28,6 +28,7 @@ def test_the_public_names():
         "AutoEmbeddingComposite",
         "Calibration",
         "Comparison",
+        "ComparisonRow",
         "EmbeddingComposite",
         "FixedEmbeddingComposite",
         "HeatBathSampler",

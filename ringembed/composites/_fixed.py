@@ -28,12 +28,19 @@ if TYPE_CHECKING:
 class LazyFixedEmbeddingComposite(EmbeddingComposite, dimod.Structured):
     """Find an embedding for the first problem, and keep it for all later ones.
 
-    A drop-in for ``dwave.system.LazyFixedEmbeddingComposite``, with the arguments of
-    :class:`EmbeddingComposite`. Couplings that the first problem stores as zero get couplers too,
-    since a later one may need them.
+    A drop-in for ``dwave.system.LazyFixedEmbeddingComposite``. Couplings that the first problem
+    stores as zero get couplers too, since a later one may need them.
 
     If the child's working graph changes and the embedding no longer fits, :meth:`sample` raises a
     ``BinaryQuadraticModelStructureError`` that names a qubit or coupler which has gone.
+
+    Args:
+        child_sampler: As for :class:`EmbeddingComposite`, like all the other arguments.
+        find_embedding: Called once, for the first problem.
+        embedding_parameters: Its keyword arguments.
+        scale_aware: Pass the chains' bonds to a child that takes ``ignored_interactions``.
+        child_structure_search: A function that returns the structure of a sampler.
+        target: The graph to embed on. By default the child's, or rings if it has none.
 
     Examples:
         >>> from ringembed import LazyFixedEmbeddingComposite

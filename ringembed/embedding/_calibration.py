@@ -79,6 +79,9 @@ class Calibration(Mapping[str, Any]):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write JSON. An old file is replaced whole or not at all.
 
+        Args:
+            path: The file.
+
         Raises:
             TypeError: A label is not a string, a number, None or a tuple of those.
         """
@@ -87,6 +90,12 @@ class Calibration(Mapping[str, Any]):
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read what :meth:`save` wrote.
+
+        Args:
+            path: The file.
+
+        Returns:
+            The calibration, to pass as ``chain_strength``.
 
         Raises:
             ValueError: The file holds no calibration, or a damaged one.

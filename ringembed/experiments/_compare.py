@@ -13,6 +13,7 @@ import networkx as nx
 
 from ringembed.annealing._sampler import HeatBathSampler
 from ringembed.core import _checks
+from ringembed.core._model import Model
 from ringembed.embedding._calibration import is_calibration
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._documents import copies_in
@@ -27,7 +28,7 @@ from ringembed.penalties._plain import Plain
 from ringembed.pipeline._checking import Copies, Options, check
 from ringembed.pipeline._choosing import choose
 from ringembed.pipeline._paid_work import keep_on, kept_on
-from ringembed.pipeline._placers import OnRings, Placer
+from ringembed.pipeline._placers import OnChip, OnRings, Placer
 from ringembed.pipeline._placing import (
     on_working_qubits,
     place_copies,
@@ -132,19 +133,20 @@ def compare(
     options = Options.of(child, parameters | own | {"progress": progress})
     penalised = None
     if isinstance(bqm, dimod.CQM):
+        for rule in named.values():  # A misspelt rule should not wait for the pilots.
+            _parse(rule, None)
         penalised = Penalised.of(bqm, penalties, options.seed, warm=True, progress=progress)
     elif penalties is not None:
         raise TypeError("penalties are for a constrained model, and this one has no constraints")
     judge = Judge(bqm if penalised is None else penalised.bqm, penalised, bool(descent))
     problem = check(judge.bqm, options)
-    specs = {name: _parse(rule, problem) for name, rule in named.items()}
+    specs = {name: _parse(rule, problem.model) for name, rule in named.items()}
 
     given = [embedding] if isinstance(embedding, Mapping) else embedding or []
     placer = placer_without_composite(target, given, options)
     places = place_copies(problem, placer, options.copies)
     specs = {k: on_working_qubits(spec, placer, Copies(len(places))) for k, spec in specs.items()}
-    unnamed = "ring" if isinstance(placer, OnRings) else "the given graph"
-    name = places[0].grown_to or (target if isinstance(target, str) else unnamed)
+    name = places[0].grown_to or (target if isinstance(target, str) else _name_of(placer))
     entries: list[Entry] = []
     results: Results = {}
     summary = partial(summarise, problem, judge, optimum, places, name, options.seed)
@@ -160,6 +162,12 @@ def compare(
             comparison = summary(rows) if (rows := answered(entries, results)) else None
         keep_on(error, comparison=comparison, **_pilots_work(entries, options, error))
         raise
+
+
+def _name_of(placer: Placer) -> str:
+    if isinstance(placer, OnRings):
+        return "ring"
+    return (isinstance(placer, OnChip) and placer.chip.name) or "the given graph"
 
 
 def _pilots_work(
@@ -187,9 +195,9 @@ def _named(rules: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
     return named
 
 
-def _parse(rule: Any, problem: Problem) -> Spec:
+def _parse(rule: Any, model: Model | None) -> Spec:
     yardstick = isinstance(rule, str) and rule == Piloted.TUNED_UNIFORM.value
-    return Piloted.TUNED_UNIFORM if yardstick else parse(rule, problem.model)
+    return Piloted.TUNED_UNIFORM if yardstick else parse(rule, model)
 
 
 def _entries(

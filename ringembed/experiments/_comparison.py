@@ -23,8 +23,8 @@ WALL_CLOCK, ACCESS_TIME = "wall-clock time", "access time"
 
 
 @dataclass(frozen=True)
-class Row:
-    """What one rule gave at one scale: a row of a :class:`~ringembed.Comparison`.
+class ComparisonRow:
+    """What one rule gave at one scale: a row of a :class:`Comparison`.
 
     For a constrained model, the energies are the objectives of the feasible reads. A figure that
     does not exist, such as the best of no reads or the strength of no chains, is NaN.
@@ -48,6 +48,12 @@ class Row:
         max_strength: The strongest bond.
         copies: How many copies ran under this rule. Random starts have none.
         feasible_share: For a constrained model, the share of the reads that are feasible.
+
+    Examples:
+        >>> from ringembed import compare, problems
+        >>> (row,) = compare(problems.binomial(8, seed=1), [1.5], num_reads=10).rows
+        >>> row.min_strength, row.best_energy <= row.mean_energy
+        (1.5, True)
     """
 
     rule: str
@@ -69,12 +75,16 @@ class Row:
     feasible_share: float | None = None
 
 
+Row = ComparisonRow
+"""The name under which older pickles hold a row."""
+
+
 @dataclass(frozen=True, repr=False)
 class Comparison:
     """What :func:`compare` returns. It prints as a table, in a terminal or a notebook.
 
     Attributes:
-        rows: A row for each rule and scale.
+        rows: A :class:`ComparisonRow` for each rule and scale.
         reference: The energy that counts as a success.
         reference_kind: ``"optimum"`` if that was given, or else ``"best seen"``.
         target: The name of the graph that the problem was embedded on.
@@ -96,7 +106,7 @@ class Comparison:
         (8, ['scaled', '1.5'])
     """
 
-    rows: tuple[Row, ...]
+    rows: tuple[ComparisonRow, ...]
     reference: float
     reference_kind: str
     target: str
@@ -130,12 +140,20 @@ class Comparison:
         )
 
     def to_json(self) -> str:
-        """Return every field as JSON, with a ``format_version``. An infinite value is null."""
+        """Write the whole comparison as JSON.
+
+        Returns:
+            Every field, and a ``format_version``. An infinite or undefined value is null.
+        """
         fields = {"format": "ringembed-comparison", "format_version": VERSION}
         return as_json(fields | dataclasses.asdict(self), indent=2)
 
     def to_csv(self) -> str:
-        """Return the rows as CSV, each with the reference and a ``format_version``."""
+        """Write the rows as CSV.
+
+        Returns:
+            A header, and a line for each row that also has the reference and a ``format_version``.
+        """
         shared = {
             "reference": self.reference,
             "reference_kind": self.reference_kind,
@@ -148,12 +166,20 @@ class Comparison:
         return as_csv([rows[0], *(row.values() for row in rows)])
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write JSON or CSV, as `path` ends. An old file is replaced whole or not at all."""
+        """Save the comparison in a file. An old one is replaced whole or not at all.
+
+        Args:
+            path: Its name, which must end in ``.json`` or ``.csv``.
+        """
         check_destination(path := Path(path), SUFFIXES)
         write_atomically(path, self.to_json() if path.suffix.lower() == ".json" else self.to_csv())
 
     def plot(self) -> "Figure":
-        """Draw the residual and the chain breaks against the mean strength. Needs matplotlib."""
+        """Draw the residual, any feasible share and the chain breaks against the mean strength.
+
+        Returns:
+            A matplotlib figure. This needs the ``plot`` extra.
+        """
         return _figure(self)
 
     @property
@@ -197,7 +223,7 @@ class Comparison:
         return [list(cells[0]), *(list(row.values()) for row in cells)]
 
 
-def _cells(row: Row) -> dict[str, str]:
+def _cells(row: ComparisonRow) -> dict[str, str]:
     """Return the text of each column, by its heading."""
     margin = (row.mean_energy_high - row.mean_energy_low) / 2
     figures = {} if row.feasible_share is None else {"feasible": f"{row.feasible_share:.1%}"}

@@ -44,6 +44,12 @@ def reproduce(
 
     Raises:
         ValueError: The folder holds a run with other settings, or another run is using it.
+
+    Examples:
+        This takes minutes, so it is the one example that the tests do not run as it stands.
+
+        >>> from ringembed import reproduce
+        >>> verdicts = reproduce("study", "quick", progress=True)  # doctest: +SKIP
     """
     if profile not in PROFILES:
         raise ValueError(f"unknown profile {profile!r}: choose one of {tuple(PROFILES)}")
@@ -55,7 +61,7 @@ def reproduce(
             if (folder / name).exists():
                 raise ValueError(f"{folder / name} would be overwritten; use another folder")
 
-    # A folder that an earlier release began is resumed under that release's profile.
+    # Profiles have changed between versions. A folder resumes under the one that it began with.
     former = (p for p in FORMER_PROFILES if p.name == profile)
     resumable = (p for p in former if _journal.has_settings(folder, p.settings(seed)))
     chosen = next(resumable, PROFILES[profile])

@@ -9,7 +9,7 @@ import numpy as np
 from ringembed import metrics
 from ringembed.embedding._chains import Chains
 from ringembed.experiments import _statistics
-from ringembed.experiments._comparison import ACCESS_TIME, WALL_CLOCK, Comparison, Row
+from ringembed.experiments._comparison import ACCESS_TIME, WALL_CLOCK, Comparison, ComparisonRow
 from ringembed.experiments._entries import Entry
 from ringembed.experiments._judge import Judge, Outcome
 from ringembed.submission._problem import Problem
@@ -43,7 +43,7 @@ def summarise(
     unit = abs(reference if constrained else reference - problem.model.to_spin().offset)
     spread, freedom = _spread_between_copies(outcomes, best)
 
-    def row(entry: Entry, copies: Sequence[Outcome]) -> Row:
+    def row(entry: Entry, copies: Sequence[Outcome]) -> ComparisonRow:
         energies, reads = _feasible(copies), sum(len(copy.energies) for copy in copies)
         share, success, mean = len(energies) / reads, 0.0, _statistics.Estimate(*[math.nan] * 3)
         if share:
@@ -55,7 +55,7 @@ def summarise(
         seconds = sum(copy.seconds for copy in copies) / reads
         bonds = np.concatenate([np.empty(0), *(strengths.bonds for strengths in entry.copies)])
         bonds = bonds if bonds.size else np.array([0 if entry.copies else math.nan])
-        return Row(
+        return ComparisonRow(
             entry.rule,
             entry.scale,
             entry.choice,

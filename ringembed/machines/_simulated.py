@@ -62,6 +62,16 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
 
     Raises:
         ValueError: The kind or the dynamics are unknown, or the limits are impossible.
+
+    Examples:
+        >>> from ringembed import EmbeddingComposite, SimulatedMachine
+        >>> machine = SimulatedMachine("advantage", size=3, dead_fraction=0)
+        >>> machine
+        <SimulatedMachine: simulated advantage, 128 qubits, thermal>
+        >>> triangle = {("a", "b"): 1, ("b", "c"): 1, ("c", "a"): 1}
+        >>> sampleset = EmbeddingComposite(machine).sample_ising({}, triangle, num_reads=10, seed=1)
+        >>> print(sampleset.first.energy, "qpu_access_time" in sampleset.info["timing"])
+        -1.0 True
     """
 
     nodelist: list[Hashable] = None  # type: ignore[assignment]
@@ -71,8 +81,8 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
     """The working couplers."""
 
     _retired_couplers: Sequence[Edge] = ()
-    """Dead couplers that the preset listed in earlier releases. Saved embeddings may use them, so
-    they still work, with a warning. Machines that those releases pickled get this default."""
+    """Dead couplers that the preset listed in version 0.1.0. Saved embeddings may use them, so
+    they still work, with a warning. Machines that it pickled get this default."""
 
     _best_read_first = True
 
@@ -132,6 +142,16 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
             dynamics: As for the constructor.
             bits: As for the constructor.
             **limits: As for the constructor.
+
+        Returns:
+            A machine on which to try a program before it is run on `sampler`.
+
+        Examples:
+            >>> from dwave.system.testing import MockDWaveSampler  # Stands in for DWaveSampler.
+            >>> from ringembed import SimulatedMachine
+            >>> qpu = MockDWaveSampler()
+            >>> SimulatedMachine.like(qpu).nodelist == qpu.nodelist
+            True
         """
         if isinstance(sampler, type):
             raise TypeError(f"like needs a sampler, not the class {sampler.__name__}")
@@ -157,7 +177,16 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
         return {name: value for name, value in vars(self).items() if name != "_adjacency"}
 
     def sample_ising(self, h: Any, J: Any, **parameters: Any) -> dimod.SampleSet:
-        """Sample an Ising model. As on a QPU, a list `h` may hold zeros for absent qubits."""
+        """Sample an Ising model whose variables are the machine's qubits.
+
+        Args:
+            h: The fields. As on a QPU, a list may hold zeros for absent qubits.
+            J: The couplings.
+            **parameters: As for :meth:`sample`.
+
+        Returns:
+            What :meth:`sample` returns.
+        """
         if isinstance(h, list):
             h = {q: bias for q, bias in enumerate(h) if bias}
         return super().sample_ising(h, J, **parameters)
@@ -167,6 +196,9 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
 
         This is ``DWaveSampler``'s check. Of a machine that states no ``annealing_time_range``, such
         as ``"cmos"``, it asks only that the schedule can be simulated.
+
+        Args:
+            anneal_schedule: A list of pairs (time in µs, s).
 
         Raises:
             TypeError: The schedule is not a list.
@@ -182,7 +214,11 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
             raise ValueError(fault)
 
     def to_networkx_graph(self) -> nx.Graph:
-        """Return the working graph, with the attributes by which Ocean's tools know its family."""
+        """Return the working graph, as ``DWaveSampler`` does.
+
+        Returns:
+            A graph with the attributes by which Ocean's tools know its family.
+        """
         topology = self.properties.get("topology", {})
         if topology.get("type") not in D_WAVE_FAMILIES:
             return graph_of(self.structure, topology)
