@@ -8,7 +8,7 @@ import lazy_loader
 
 from ringembed.core._moved import keep_old_names
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
