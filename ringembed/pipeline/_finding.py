@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import sys
 import time
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -141,7 +142,10 @@ class Finder:
 
     @property
     def _key(self) -> Hashable:
-        return id(self.function), repr(self.parameters)
+        """What a packing depends on, apart from the graphs."""
+        had_less_time = self.spent > 0 and self.seconds_left < math.inf
+        with np.printoptions(threshold=sys.maxsize):  # NumPy would leave out most of a long array.
+            return id(self.function), repr(self.parameters), had_less_time
 
     def _in_turn(self, sources: Sequence[list[Edge]], target: nx.Graph) -> list[Any]:
         """Call the function for each source, on the qubits that the earlier ones have left."""

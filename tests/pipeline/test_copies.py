@@ -341,3 +341,15 @@ def test_a_small_problem_is_read_from_its_own_columns_beside_a_large_one():
     assert np.array_equal(samplesets[1].record.sample, expected.record.sample)
     for p, q, share in info["embedding_context"]["bond_break_frequency"][0]:
         assert share == np.mean([sample[p] != sample[q] for sample in physical.samples()])
+
+
+def test_a_packing_is_not_reused_under_another_long_restriction():
+    sampler, bqm = EmbeddingComposite(target="chimera:3"), dimod.BQM({}, {"ab": 1}, 0, "SPIN")
+    for allowed in range(8, 16), range(40, 48):
+        qubits = np.array([0] * 600 + [*allowed] + [0] * 600)  # Its repr shows only zeros.
+        search = {"restrict_chains": {"a": qubits}}
+        info = sampler.sample(
+            bqm, copies=2, embedding_parameters=search, return_embedding=True
+        ).info
+        used = {q for copy in info["embedding_context"]["embeddings"] for q in copy["a"]}
+        assert used <= {0, *allowed}
