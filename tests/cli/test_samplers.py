@@ -1,5 +1,6 @@
 """The options that choose a sampler, and what it is sent."""
 
+import json
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -131,3 +132,15 @@ def test_pilots_that_were_paid_for_are_saved_when_the_run_fails(run, printed, er
     assert Path("calibration-1.json").read_text() == "mine"
     qpu.fail_on = ()
     assert printed(f"{command} --embedding calibration-2.json")["chain_strength"] == "calibration"
+
+
+@pytest.mark.parametrize("strength", ["", "--chain-strength calibrate"])
+def test_saved_copies_that_have_lost_a_qubit_are_left_out(run, printed, strength, monkeypatch):
+    monkeypatch.setattr(fake_qpu, "QPU", FakeQPU(), raising=False)
+    where = "problem.json --sampler fake_qpu:QPU --num-reads 5"
+    printed(f"embed {where} --copies 3 {strength} --output e.json")
+    lost = json.loads(Path("e.json").read_text())["chains"][0][1][0]
+    monkeypatch.setattr(fake_qpu, "QPU", FakeQPU(broken_nodes=[lost]))
+    result = run(f"sample {where} --embedding e.json --copies 3")
+    assert "only 2 copies are used" in result.stderr
+    assert "over 10 reads" in result.stdout

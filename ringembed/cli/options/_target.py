@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from ringembed.cli._shared import FILE
+from ringembed.cli._shared import FILE, say
 from ringembed.cli.options import group
 
 if TYPE_CHECKING:
@@ -126,9 +126,32 @@ class TargetOptions:
             raise ValueError(
                 f"--copies {copies} is too many: {self.embedding} holds {len(saved.copies)}"
             )
-        embeddings = [self._checked(saved, k, bqm, graph) for k in range(len(saved.copies))]
-        copies = len(embeddings) if copies is None else copies
-        return Location(target, embeddings, search, copies, str(name), saved.calibration)
+        embeddings, calibration = self._that_fit(saved, bqm, graph)
+        if copies is None or (isinstance(copies, int) and copies > len(embeddings)):
+            copies = len(embeddings)
+        return Location(target, embeddings, search, copies, str(name), calibration)
+
+    def _that_fit(
+        self, saved: "EmbeddingFile", bqm: "dimod.BQM", graph: "nx.Graph | None"
+    ) -> "tuple[list[Any], Calibration | None]":
+        """Return the `saved` copies and any calibration, less those that have lost a qubit."""
+        from ringembed.embedding._calibration import with_copies
+        from ringembed.embedding._documents import copies_in
+
+        fitting, faults = {}, []
+        for k in range(len(saved.copies)):
+            try:
+                fitting[k] = self._checked(saved, k, bqm, graph)
+            except ValueError as fault:
+                faults.append(fault)
+        if faults and (graph is None or not fitting):
+            raise faults[0]
+        calibration = saved.calibration
+        if faults:
+            say(f"Warning: only {len(fitting):,} copies are used, as a part of {faults[0]}")
+            if calibration is not None:
+                calibration = with_copies(calibration, [copies_in(calibration)[k] for k in fitting])
+        return list(fitting.values()), calibration
 
     def _graph(self, child: "dimod.Sampler") -> "tuple[nx.Graph | None, str | None]":
         """Return the target's graph and its name, or two Nones if they depend on the problem."""
