@@ -27,7 +27,7 @@ from ringembed.penalties._penalised import Penalised
 from ringembed.penalties._plain import Plain
 from ringembed.pipeline._checking import Copies, Options, check
 from ringembed.pipeline._choosing import choose
-from ringembed.pipeline._paid_work import keep_on, kept_on
+from ringembed.pipeline._paid_work import attach_paid_work, attached_work
 from ringembed.pipeline._placers import OnChip, OnRings, Placer
 from ringembed.pipeline._placing import (
     on_working_qubits,
@@ -160,7 +160,7 @@ def compare(
         comparison = None
         with suppress(ValueError), warnings.catch_warnings(action="ignore"):
             comparison = summary(rows) if (rows := answered(entries, results)) else None
-        keep_on(error, comparison=comparison, **_pilots_work(entries, options, error))
+        attach_paid_work(error, comparison=comparison, **_pilots_work(entries, options, error))
         raise
 
 
@@ -177,7 +177,7 @@ def _pilots_work(
     found = {entry.rule: entry.piloted.from_pilots(options) for entry in entries if entry.piloted}
     calibrations = {rule: each for rule, each in found.items() if each is not None}
     last = next(reversed(calibrations.values()), None)
-    return {"calibration": last, **kept_on(error), "calibrations": calibrations or None}
+    return {"calibration": last, **attached_work(error), "calibrations": calibrations or None}
 
 
 def _named(rules: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from ringembed.experiments import _runner
 from ringembed.experiments._judge import Judge, Outcome
 from ringembed.pipeline._checking import Options
 from ringembed.pipeline._choosing import Choice
-from ringembed.pipeline._paid_work import keep_on
+from ringembed.pipeline._paid_work import attach_paid_work
 from ringembed.pipeline._warnings import warn_of_rounding
 from ringembed.submission._call import Call
 from ringembed.submission._physical import PhysicalModel, build
@@ -130,7 +130,7 @@ def report_failures(entries: Sequence[Entry], results: Results, options: Options
             f"a call of the child failed, so the rule {entry.rule!r} at scale {entry.scale:g} has "
             f"{'fewer copies' if i in with_rows else 'no row'}: {error!r}"
         )
-        keep_on(warning, calibration=entry.piloted and entry.piloted.from_pilots(options))
+        attach_paid_work(warning, calibration=entry.piloted and entry.piloted.from_pilots(options))
         warnings.warn(warning, stacklevel=3)
 
 

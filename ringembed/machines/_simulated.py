@@ -271,7 +271,7 @@ class SimulatedMachine(NoisyAnnealer, dimod.Structured):
                         f"the machine has no coupler {pair!r}{advice}"
                     )
             warn(
-                f"the coupler {unlisted[0]!r} is dead. The preset listed it in earlier releases; "
+                f"the coupler {unlisted[0]!r} is dead. The preset listed it in version 0.1.0; "
                 "find a new embedding to avoid it"
             )
         return model

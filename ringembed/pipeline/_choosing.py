@@ -12,7 +12,7 @@ from ringembed.embedding._chains import Chains
 from ringembed.embedding._strengths import Strengths
 from ringembed.pipeline._budget import pilots_for
 from ringembed.pipeline._checking import Options
-from ringembed.pipeline._paid_work import keep_on, note_unanswered
+from ringembed.pipeline._paid_work import attach_paid_work, note_unanswered
 from ringembed.pipeline._placing import Placement
 from ringembed.strengths._calibrate import best_embedding, calibrate
 from ringembed.strengths._rules import strengths_for
@@ -104,7 +104,7 @@ def _piloted(method: Piloted, placement: Placement, pilots: Pilots, options: Opt
             with contextlib.suppress(Exception):  # The same error may end the replay.
                 if pilots.has_answers:
                     best = search(pilots.replay(error)).as_calibration(options)
-            keep_on(error, calibration=best, physical_samplesets=pilots.samplesets)
+            attach_paid_work(error, calibration=best, physical_samplesets=pilots.samplesets)
         raise
     if pilots.count or pilots.failure is None:
         return choice

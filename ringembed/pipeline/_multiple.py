@@ -11,7 +11,7 @@ import numpy as np
 from ringembed.pipeline._budget import usual_budget
 from ringembed.pipeline._checking import Copies, Options, check
 from ringembed.pipeline._choosing import Choice, choose
-from ringembed.pipeline._paid_work import keep_on, kept_on
+from ringembed.pipeline._paid_work import attach_paid_work, attached_work
 from ringembed.pipeline._placers import Placer
 from ringembed.pipeline._placing import on_working_qubits, place_copies, with_spares
 from ringembed.pipeline._planning import plan_together
@@ -68,11 +68,13 @@ def sample_multiple(
         plans = plan_together([choices[k] for k in placed], options)
         return run_multiple(dict(zip(placed, plans, strict=True)), options)
     except BaseException as error:
-        work = kept_on(error)
+        work = attached_work(error)
         found = {number: choice.from_pilots(options) for number, choice in choices.items()}
         if "calibration" in work:  # The error ended the pilots of problem k.
             found[k] = work.pop("calibration")
-        keep_on(error, **work | {"calibrations": list(map(found.get, range(len(problems))))})
+        attach_paid_work(
+            error, **work | {"calibrations": list(map(found.get, range(len(problems))))}
+        )
         raise
 
 

@@ -1,8 +1,8 @@
 """Attach results that cost time or money to the error that ends a call, so that none is lost.
 
-Each step that holds such results catches every error, Ctrl-C included, calls :func:`keep_on`
-and raises it again. The error is not wrapped in another type, so that a user's own handlers still
-match it.
+Each step that holds such results catches every error, Ctrl-C included, passes it to
+:func:`attach_paid_work` and raises it again. The error is not wrapped in another type, so that a
+user's own handlers still match it.
 """
 
 import copy
@@ -21,7 +21,7 @@ _NOTES = {
 """The attributes that an error may be given, each with the note that its traceback then shows."""
 
 
-def keep_on(error: BaseException, **work: Any) -> None:
+def attach_paid_work(error: BaseException, **work: Any) -> None:
     """Set each keyword as an attribute of `error`, with a note that tells the user of it.
 
     A value of None, or a list of nothing but None, is skipped. Any results that an earlier step or
@@ -44,7 +44,7 @@ def note_unanswered(error: BaseException, problem_ids: Iterable[str | None]) -> 
         error.add_note(f"The solver may still hold answers under the problem ids {known}.")
 
 
-def kept_on(error: BaseException) -> dict[str, Any]:
+def attached_work(error: BaseException) -> dict[str, Any]:
     """Return the results that are attached to `error`, by the names of their attributes."""
     return {name: value for name, value in vars(error).items() if name in _NOTES}
 

@@ -7,7 +7,7 @@ from time import perf_counter
 from ringembed.core import _progress
 from ringembed.pipeline._checking import Options
 from ringembed.pipeline._choosing import Choice, choose
-from ringembed.pipeline._paid_work import keep_on
+from ringembed.pipeline._paid_work import attach_paid_work
 from ringembed.pipeline._placing import Placement
 from ringembed.strengths._spec import Spec
 from ringembed.submission._physical import PhysicalModel, build
@@ -32,7 +32,7 @@ def plan(problem: Problem, spec: Spec, placement: Placement, options: Options) -
     try:
         return plan_together([choice], options)[0]
     except BaseException as error:
-        keep_on(error, calibration=choice.from_pilots(options))
+        attach_paid_work(error, calibration=choice.from_pilots(options))
         raise
 
 

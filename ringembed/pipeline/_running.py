@@ -10,7 +10,7 @@ import dimod
 from ringembed.embedding._reads import Reads
 from ringembed.pipeline import _report, _warnings
 from ringembed.pipeline._checking import Options
-from ringembed.pipeline._paid_work import keep_on, note_unanswered, own_copy
+from ringembed.pipeline._paid_work import attach_paid_work, note_unanswered, own_copy
 from ringembed.pipeline._planning import Plan
 from ringembed.submission._errors import may_be_charged
 from ringembed.submission._submit import Programming, submit, submit_each
@@ -24,7 +24,7 @@ def run(plan: Plan, options: Options) -> dimod.SampleSet:
         if isinstance(programming.outcome, Exception):
             raise programming.outcome
     except BaseException as error:
-        keep_on(error, calibration=plan.choice.from_pilots(options))
+        attach_paid_work(error, calibration=plan.choice.from_pilots(options))
         raise
     return _sampleset(plan, programming, options)
 
@@ -59,7 +59,7 @@ def run_multiple(
                 stacklevel=3,
             )
     except BaseException as error:
-        keep_on(error, samplesets=samplesets)
+        attach_paid_work(error, samplesets=samplesets)
         raise
     if failures and nothing_to_keep:
         if may_be_charged(failures[0]):
@@ -79,12 +79,14 @@ def _sampleset(plan: Plan, programming: Programming, options: Options) -> dimod.
         except Exception as error:
             calibration = plan.choice.from_pilots(options)
             own = error if calibration is None else own_copy(error)
-            keep_on(own, calibration=calibration, physical_samplesets=[response])
+            attach_paid_work(own, calibration=calibration, physical_samplesets=[response])
             raise own from error.__cause__
         # After Ctrl-C the user may hold no reference to this sample set, so attach one.
         except BaseException as interrupt:
             again = _sampleset(plan, programming, options)
-            keep_on(interrupt, calibration=plan.choice.from_pilots(options), samplesets=[again])
+            attach_paid_work(
+                interrupt, calibration=plan.choice.from_pilots(options), samplesets=[again]
+            )
             raise
 
     return dimod.SampleSet.from_future(programming.outcome, read)
