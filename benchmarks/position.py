@@ -46,7 +46,7 @@ def main():
         for seed, group in enumerate(groups):
             group.append((sweep.bqm, find_embedding(source, graph, random_seed=seed)))
 
-    header("problems", "on a chip (95%)", "the formula alone")
+    header("problems", "on a chip (95%)", "on an ideal annealer")
     for name, groups in cases.items():
         found = (
             [[position(*case, child) for case in group] for group in groups] for child in children

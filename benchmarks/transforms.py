@@ -23,6 +23,12 @@ from ringembed import EmbeddingComposite, find_embedding, problems
 SEEDS = range(5)
 READS = 64
 COPIES, COPY_READS, COPY_SIZE = 40, 1000, 24
+QPU_RANGES = {
+    "h_range": [-4, 4],
+    "j_range": [-1, 1],
+    "extended_j_range": [-2, 1],
+    "per_qubit_coupling_range": [-18, 15],
+}
 
 
 class Replay(dimod.Sampler):
@@ -130,6 +136,22 @@ def measure_fixed(chip):
         row(name, *(f"{figure(ours, 1000)}; {figure(ours / oceans)}" for ours, oceans in steps))
 
 
+def measure_new_biases(chip):
+    """Time calls that each bring new biases, on a child that states a QPU's ranges."""
+    graph, ours, oceans = nx.complete_bipartite_graph(16, 16), [], []
+    for seed in SEEDS:
+        child, embedding = replay_on(chip, seed), find_embedding(graph, chip, random_seed=seed)
+        child.child.properties.update(QPU_RANGES)
+        samplers = [
+            each.FixedEmbeddingComposite(child, embedding) for each in (ringembed, dwave.system)
+        ]
+        bqms = [gaussian(graph, 100 * seed + k) for k in range(41)]
+        turns = [[seconds(1, sample, sampler, bqm) for sampler in samplers] for bqm in bqms]
+        for times, median in zip((ours, oceans), np.median(turns, axis=0), strict=True):
+            times.append(median)
+    row(figure(ours, 1000), figure(oceans, 1000), figure(np.divide(ours, oceans)))
+
+
 def time_unembedding(sampler, bqm):
     """Return the seconds that reading takes, which our composites leave until it is asked for."""
     return seconds(1, sampler.sample(bqm, chain_break_fraction=True).resolve)
@@ -170,6 +192,8 @@ if __name__ == "__main__":
     measure_rings(200_000, beside_ocean=False)
     header("Pegasus 16: our ms; their ratio to Ocean's", "construct", "sample", "with context")
     measure_fixed(pegasus := dwave.graphs.pegasus_graph(16))
+    header("New biases on 16 x 16 bipartite: our ms", "Ocean's", "ratio")
+    measure_new_biases(pegasus)
     title = f"Unembedding {COPY_READS} reads of {COPIES} cliques of {COPY_SIZE}"
     header(title, "ms", "times as long as our copies")
     measure_copies(pegasus)
