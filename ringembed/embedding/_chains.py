@@ -149,9 +149,14 @@ class Chains:
             listed[self.variables[owner]].append((p, q, value))
         return listed
 
+    @cached_property
+    def _sharers(self) -> np.ndarray:
+        """For each coupler, how many carry the same coupling."""
+        return np.bincount(self.carried)[self.carried].astype(np.float64)
+
     def coupler_biases(self, model: Model) -> np.ndarray:
         """Return each coupler's equal share of its coupling."""
-        return model.quadratic[self.carried] / np.bincount(self.carried)[self.carried]
+        return model.quadratic[self.carried] / self._sharers
 
     def loads(self, biases: np.ndarray) -> np.ndarray:
         """Return, for each qubit, the sum of the absolute `biases` of its couplers."""

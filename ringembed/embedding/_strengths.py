@@ -99,14 +99,16 @@ class Strengths:
         chains = self.chains
         model = self.model.to_spin() if self.bonds.size or self.fields is not None else self.model
         couplers = chains.coupler_biases(model) if self.couplers is None else self.couplers
-        fields = (
-            (model.linear / chains.lengths)[chains.owners] if self.fields is None else self.fields
-        )
+        fields = self.fields
+        if fields is None:
+            fields = (model.linear / chains.lengths)[chains.owners]
+        if gain != 1:
+            fields, couplers = gain * fields, gain * couplers
         return Model(
             chains.qubits,
-            gain * fields,
+            fields,
             chains.edges,
-            np.concatenate([-self.bonds, gain * couplers]),
+            np.concatenate([-self.bonds, couplers]),
             gain * model.offset + self.bonds.sum(),
             model.vartype,
         )

@@ -65,8 +65,8 @@ def _codes(edges: np.ndarray, size: int) -> np.ndarray:
 
 def _merged(model: Model) -> Model:
     """Return `model` with couplings of the same pair added up, as in a ring of two."""
-    codes = np.sort(_codes(model.edges, len(model)))
-    if (codes[1:] != codes[:-1]).all():
+    (codes := _codes(model.edges, len(model))).sort()
+    if not np.count_nonzero(codes[1:] == codes[:-1]):
         return model
     firsts, pairs = distinct_pairs(model.edges, len(model))
     quadratic = np.bincount(pairs, model.quadratic)

@@ -16,7 +16,7 @@ from ringembed.strengths.pilots._short import ShortAnneals
 from ringembed.submission._fitting import fit_to_child
 from ringembed.submission._problem import Problem
 
-_SCALES = 1.22 ** np.arange(-2, 3)
+_SCALES = 1.25 ** np.array([-1.5, -0.5, 0.5, 1.5])
 """The factors on the formula that are tried. The cliff is about one step wide."""
 
 _RESOLUTION = 0.2

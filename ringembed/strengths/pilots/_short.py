@@ -54,9 +54,12 @@ class ShortAnneals(Pilots):
     def _round(
         self, models: Sequence[PhysicalModel], allowance: float, seed: int, brief: bool
     ) -> list[Reads | None]:
-        scaled = [(each, self._divisor(each)) for each in models]
-        whole = Model.side_by_side([each.model.to_spin().scaled(1 / by) for each, by in scaled])
-        bond = sum(_mean_bond(each) / by for each, by in scaled) / len(scaled)
+        divisors = [self._divisor(each) for each in models]
+        scaled = (
+            each.model.to_spin().scaled(1 / x) for each, x in zip(models, divisors, strict=True)
+        )
+        whole, middle = Model.side_by_side(list(scaled)), len(models) // 2
+        bond = _mean_bond(models[middle]) / divisors[middle]
         run = Run(KernelModel(whole), self._schedule(bond), Moves.parse(), _READS, None, seed, 1)
         response = _sampleset(run.collect())
         size = len(models[0].model)
@@ -79,7 +82,7 @@ class ShortAnneals(Pilots):
         final = _WARMER * self.call.scaling.limits.final_temperature
         cold = max(_COLD * mean_bond, final)
         hot = max(_HOT * mean_bond, 2 * cold)
-        betas = (hot / cold) ** np.linspace(0, 1, _SWEEPS) / hot
+        betas = (hot / cold) ** (np.arange(_SWEEPS) / (_SWEEPS - 1)) / hot
         return BetaSchedule(betas, 1, None, _GREEDY_SWEEPS if final < cold else 0)
 
 
@@ -92,4 +95,5 @@ def _sampleset(up: np.ndarray) -> dimod.SampleSet:
 
 
 def _mean_bond(physical: PhysicalModel) -> float:
-    return physical.scale * float(physical.strengths.bonds.mean())
+    bonds = physical.strengths.bonds
+    return physical.scale * float(bonds.sum()) / len(bonds)
