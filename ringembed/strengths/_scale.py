@@ -16,7 +16,7 @@ from ringembed.strengths.pilots._short import ShortAnneals
 from ringembed.submission._fitting import fit_to_child
 from ringembed.submission._problem import Problem
 
-_SCALES = 1.25 ** np.array([-1.5, -0.5, 0.5, 1.5])
+_SCALES = 1.22 ** np.arange(-2, 3)
 """The factors on the formula that are tried. The cliff is about one step wide."""
 
 _RESOLUTION = 0.2
@@ -25,6 +25,9 @@ best. That is about the standard error of their mean."""
 
 _MARGIN = 1.07
 """A full anneal wants this much more strength than a short one."""
+
+_FEW_QUBITS = 100
+"""Up to this size, a second and longer try is cheap enough where the first cannot tell."""
 
 _MOST_BIASES = 50_000
 """A physical model with more qubits and couplers than this, which is more than any D-Wave chip
@@ -38,15 +41,26 @@ def best_scale(problem: Problem, shapes: Sequence[Strengths], scaling: ChildScal
         return 1.0
     if len(shape.chains.qubits) + shape.chains.edges.shape[1] > _MOST_BIASES:
         return 1.0
-    pilots = ShortAnneals(problem, scaling)
     if scaling.auto_scale and scaling.composite is None and not scaling.limits.integer_biases:
         shape = fit_to_child(shape, scaling)  # This only caps bonds, much alike at every scale.
-    energies = np.array(pilots.energies([shape.scaled(scale) for scale in _SCALES.tolist()]))
+    candidates = [shape.scaled(scale) for scale in _SCALES.tolist()]
+    energies = np.array(ShortAnneals(problem, scaling).energies(candidates))
+    if len(shape.chains.qubits) <= _FEW_QUBITS and _has_rare_failures(energies):
+        energies = np.array(ShortAnneals(problem, scaling, effort=4).energies(candidates))
     # The lowest mean may be luck, so average over all factors, each by its odds of being best.
     means = energies.mean(axis=1)
     noise = _RESOLUTION * energies[means.argmin()].std() + 1e-9
     odds = np.exp((means.min() - means) / noise)
     return _MARGIN * float(np.exp(odds @ np.log(_SCALES) / odds.sum()))
+
+
+def _has_rare_failures(energies: np.ndarray) -> bool:
+    """Return whether most reads are near the lowest energy, so that a few bad ones set the mean.
+
+    The residuals then deviate by well over their mean, which those of a hard problem do not.
+    """
+    residuals = energies - energies.min()
+    return bool(residuals.std(axis=1).sum() > 1.5 * residuals.sum() / residuals.shape[1] + 1e-9)
 
 
 def safe_to_discard(problem: Problem, strengths: Strengths) -> Strengths:

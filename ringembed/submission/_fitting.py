@@ -56,7 +56,10 @@ def thermal_floors(strengths: Strengths, scaling: ChildScaling) -> np.ndarray:
 
 def _saturated(strengths: Strengths, limits: Limits) -> Strengths:
     """Return `strengths` with the few strongest bonds cut down, if they shrink the problem."""
-    usual = np.sort(strengths.bonds)[int(_UNCAPPED_SHARE * len(strengths.bonds))]
+    ordered = np.sort(strengths.bonds)
+    usual = ordered[int(_UNCAPPED_SHARE * len(ordered))]
+    if usual == ordered[-1] and not strengths.chains.are_rings:  # A ring's bond may be double.
+        return strengths
     # A bond up to this strength costs nothing, as the problem's own biases fill the range first.
     free = divisor(strengths.without_bonds().embedded(), limits) * -limits.coupling_range[0]
     return strengths.at_most(max(free, usual))

@@ -88,6 +88,19 @@ def test_only_jc_is_chosen_and_it_depends_on_neither_seed_scale_vartype_nor_earl
     assert factors == pytest.approx([factors[0]] * len(factors))
 
 
+def test_an_easy_problem_is_tried_again_for_longer_and_a_hard_one_is_not(monkeypatch):
+    efforts, pilots = [], _scale.ShortAnneals
+    monkeypatch.setattr(
+        _scale, "ShortAnneals", lambda *a, effort=1: efforts.append(effort) or pilots(*a, effort)
+    )
+    sampler = EmbeddingComposite(Recorder(), target="pegasus:8")
+    sampler.sample(clique(22), seed=1)
+    assert efforts == [1]
+    graph = nx.complete_bipartite_graph(8, 14)
+    sampler.sample(dimod.generators.maximum_independent_set(graph.edges), seed=1)
+    assert efforts == [1, 1, 4]
+
+
 def test_a_model_past_the_stated_size_keeps_the_formulas_scale(monkeypatch):
     monkeypatch.setattr(_scale, "ShortAnneals", None)
     size = 10_001  # Rings of two: two spins, two bonds and one coupler for each variable.

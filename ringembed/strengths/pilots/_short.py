@@ -41,11 +41,15 @@ class ShortAnneals(Pilots):
 
     They know the child's limits, but nothing else of the call: not its seed, its parameters or its
     way of mending chains. So the same problem, embedding and child always give the same answer.
+
+    Args:
+        effort: Multiplies both their reads and their sweeps.
     """
 
     best_of, least = 1, 1.0
 
-    def __init__(self, problem: Problem, scaling: ChildScaling) -> None:
+    def __init__(self, problem: Problem, scaling: ChildScaling, effort: int = 1) -> None:
+        self._reads, self._sweeps = effort * _READS, effort * _SWEEPS
         plain = replace(problem, controls={}, unembedding=Unembedding(None, (), None))
         scaled = scaling.auto_scale or scaling.composite is not None
         direct = replace(scaling, auto_scale=scaled, composite=None, scale_aware=False)
@@ -60,7 +64,9 @@ class ShortAnneals(Pilots):
         )
         whole, middle = Model.side_by_side(list(scaled)), len(models) // 2
         bond = _mean_bond(models[middle]) / divisors[middle]
-        run = Run(KernelModel(whole), self._schedule(bond), Moves.parse(), _READS, None, seed, 1)
+        run = Run(
+            KernelModel(whole), self._schedule(bond), Moves.parse(), self._reads, None, seed, 1
+        )
         response = _sampleset(run.collect())
         size = len(models[0].model)
         places = (
@@ -82,7 +88,7 @@ class ShortAnneals(Pilots):
         final = _WARMER * self.call.scaling.limits.final_temperature
         cold = max(_COLD * mean_bond, final)
         hot = max(_HOT * mean_bond, 2 * cold)
-        betas = (hot / cold) ** (np.arange(_SWEEPS) / (_SWEEPS - 1)) / hot
+        betas = (hot / cold) ** (np.arange(self._sweeps) / (self._sweeps - 1)) / hot
         return BetaSchedule(betas, 1, None, _GREEDY_SWEEPS if final < cold else 0)
 
 
