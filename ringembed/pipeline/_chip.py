@@ -1,5 +1,6 @@
 """A target of a fixed size, with caches of its graph and of the packings found on it."""
 
+from collections import deque
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import Any, TypeVar
@@ -81,6 +82,11 @@ def lacking(name: str, adjacency: Any, chains: _Chains, couplers: Iterable[Edge]
     return None
 
 
+_recent: deque[Structure] = deque(maxlen=2)
+"""The last results of :func:`current_structure`. A full chip's adjacency takes 20 ms to work out,
+and some programs make a composite for every problem."""
+
+
 def current_structure(structure: Any) -> Any:
     """Return a sampler's `structure`, with the adjacency that its two lists imply.
 
@@ -90,8 +96,12 @@ def current_structure(structure: Any) -> Any:
     nodes, edges, _ = structure
     if nodes is None:  # A lazily fixed composite that has no embedding yet.
         return structure
+    for known in list(_recent):
+        if known.nodelist is nodes and known.edgelist is edges:
+            return known
     adjacency: dict[Hashable, set[Hashable]] = {q: set() for q in nodes}
     for p, q in edges:
         adjacency.setdefault(p, set()).add(q)
         adjacency.setdefault(q, set()).add(p)
-    return Structure(nodes, edges, adjacency)
+    _recent.append(current := Structure(nodes, edges, adjacency))
+    return current
