@@ -1,6 +1,6 @@
 """Learnt penalties against dimod's conversion: on a simulated chip, on the CPU, and their cost.
 
-The feedback was tuned on the instances of seeds 100 to 102, and on the MIPLIB files. Here each seed
+The feedback was tuned on the instances of seeds 100 to 107, and on the MIPLIB files. Here each seed
 has an instance of its own, which is not among those.
 """
 
@@ -138,18 +138,18 @@ def scaling():
     header("Pilots", "Variables", "Couplings", "Seconds", "Peak MB")
     rng = np.random.default_rng(0)
     for name in "independent set", "knapsack":
-        for size in 40, 40, 125, 500, 2000:  # The first run compiles.
+        for size in 40, 125, 500, 2000:
             x = _constrained.binaries(size)
             edges = nx.gnm_random_graph(size, 3 * size, seed=0).edges
             limits = [x[u] + x[v] <= 1 for u, v in edges]
             if name == "knapsack":
                 limits = [_constrained.dot(rng.integers(1, 31, size), x) <= 6 * size]
             cqm = _constrained.model(_constrained.dot(-rng.integers(1, 51, size), x), limits)
-            seconds, (bqm, _) = timed(PenaltyComposite().to_bqm, cqm, seed=0)
-            tracemalloc.start()
+            tracemalloc.start()  # This run also compiles whatever the timed one needs.
             PenaltyComposite().to_bqm(cqm, seed=0)
             peak = tracemalloc.get_traced_memory()[1] / 1e6
             tracemalloc.stop()
+            seconds, (bqm, _) = timed(PenaltyComposite().to_bqm, cqm, seed=0)
             row(name, size, bqm.num_interactions, f"{seconds:.2f}", f"{peak:.0f}")
 
 

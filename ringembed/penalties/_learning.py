@@ -147,7 +147,9 @@ class _Search:
             penalties = self.feedback.penalties(settings[-1])
             reads.append(self.pilots.run(penalties, self.effort.reads, _SWEEPS))
             settings.append(correct(settings[-1], reads[-1]))
-        return _Candidate(Setting.mean(settings[-_SETTLED:]), Reads.joined(reads[-_SETTLED:]))
+        # Candidates are ranked without their residuals, which would take most of the memory.
+        last = [replace(each, residuals=np.empty((0, 0))) for each in reads[-_SETTLED:]]
+        return _Candidate(Setting.mean(settings[-_SETTLED:]), Reads.joined(last))
 
     def _race(self, field: list[Penalties]) -> Penalties:
         """Return the best of `field` in fresh pilots, as the earlier ones favour the lucky."""
