@@ -49,8 +49,13 @@ def assert_same_samples(ours, theirs):
         assert vector == pytest.approx(theirs.record[name])
 
 
-@dimod.testing.load_sampler_bqm_tests(EmbeddingComposite())
-@dimod.testing.load_sampler_bqm_tests(AutoEmbeddingComposite(target="kings"))
+def auto_on_kings():
+    return AutoEmbeddingComposite(target="kings")
+
+
+# dimod would name the tests of an instance by its address, which differs between processes.
+@dimod.testing.load_sampler_bqm_tests(EmbeddingComposite)
+@dimod.testing.load_sampler_bqm_tests(auto_on_kings)
 @dimod.testing.load_sampler_bqm_tests(lambda: LazyFixedEmbeddingComposite(mock_qpu()))
 class TestContract(unittest.TestCase):
     def test_interfaces(self):
