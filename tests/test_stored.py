@@ -1,4 +1,4 @@
-"""What users stored still opens. The files in data/v1 were written by the first three releases."""
+"""What users stored still opens. The files in data/v1 were written by earlier releases."""
 
 import json
 import pickle
@@ -12,6 +12,7 @@ from support import ROOT, TRIANGLE, Recorder, assert_same_model, ground_energy, 
 from ringembed import (
     Calibration,
     EmbeddingComposite,
+    PenaltyComposite,
     chain_strength,
     embed_sampleset,
     majority_vote_random_ties,
@@ -106,6 +107,29 @@ def test_the_third_releases_sample_sets_repeat_their_model_also_when_stored_agai
         found = sampleset.info["embedding_context"]
         sent = found["embedding"].embed_bqm(BQM, found["chain_strength"])
         assert sent == sampleset.info["physical_bqm"]
+
+
+@pytest.fixture(scope="module")
+def fourth():
+    stored = unpickled("fourth_release")
+    return stored | {"cqm": dimod.CQM.from_file(stored["cqm"])}
+
+
+def test_the_fourth_releases_composites_work(fourth):
+    for composite in fourth["composites"].values():
+        assert composite.sample(BQM, num_reads=64, seed=1).first.energy == ground_energy(BQM)
+    for composite in fourth["penalty_composites"].values():
+        assert composite.sample_cqm(fourth["cqm"], num_reads=64, seed=1).record.is_feasible.any()
+    assert "feasible" in repr(fourth["comparison"])
+
+
+def test_stored_penalties_give_the_same_binary_model(fourth):
+    penalties = fourth["samplesets"]["plain"].info["penalties"]
+    bqm, invert = PenaltyComposite().to_bqm(fourth["cqm"], penalties=penalties)
+    assert list(bqm.variables) == list(fourth["bqm"].variables)
+    assert_same_model(bqm, fourth["bqm"])
+    ones = dict.fromkeys(bqm.variables, 1)
+    assert invert(ones) == fourth["invert"](ones) == dict.fromkeys("xyzsfpq", 1) | {"n": 9, "m": 20}
 
 
 def test_a_calibration_of_a_full_target_sends_all_its_copies_again(third):
