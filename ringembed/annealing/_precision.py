@@ -111,10 +111,7 @@ def _are_whole(model: KernelModel, scale: float) -> bool:
 
 
 def _precise_sweeps(schedule: BetaSchedule, error: float) -> int:
-    """Return how many sweeps pass before an `error` in the fields is too large.
-
-    The greedy sweeps at the end of a default schedule keep the type of the sweep before them.
-    """
+    """Return how many sweeps pass before an `error` in the fields is too large."""
     betas = schedule.betas
     if not error:
         return schedule.num_sweeps
@@ -130,9 +127,9 @@ def _precise_sweeps(schedule: BetaSchedule, error: float) -> int:
         strict[:-1] |= slow
         too_cold &= strict
     sweeps = int(too_cold.argmax()) * schedule.sweeps_per_beta
-    if not too_cold.any() or sweeps >= max(schedule.first_greedy, 1):
-        return schedule.num_sweeps
-    return sweeps
+    if too_cold.any() and sweeps < max(schedule.first_greedy, 1):
+        return sweeps
+    return schedule.num_sweeps if error < schedule.resolution else schedule.first_greedy
 
 
 def _on_grid(model: KernelModel, biases: np.ndarray, sites: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ringembed.annealing import _initial
-from ringembed.annealing._beta_range import default_beta_range
+from ringembed.annealing._cooling import default_cooling
 from ringembed.annealing._energies import energies_of
 from ringembed.annealing._kernel_model import KernelModel
 from ringembed.annealing._run import Moves, Run
@@ -123,8 +123,7 @@ class HeatBathSampler(dimod.Sampler, dimod.Initialized):
             beta_schedule,
             num_sweeps,
             num_sweeps_per_beta,
-            lambda: default_beta_range(kernel_model),
-            greedy_end=True,
+            lambda: default_cooling(kernel_model),
         )
         run = Run(kernel_model, schedule, moves, num_reads, initial, seed, num_threads)
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -21,17 +21,44 @@ _MAX_GREEDY_SWEEPS = 16
 """The most greedy sweeps at its end. In random order, so many miss one site in nine million."""
 
 
+class Cooling(NamedTuple):
+    """A schedule of any length, for a call that gives no temperatures.
+
+    Attributes:
+        beta_range: Where it starts, and where the model has frozen but for its finest scales.
+        betas, times: It reaches each of these betas at that share of the anneal.
+        resolution: The smallest local field that greedy sweeps at its end must feel. With None
+            there are no such sweeps.
+    """
+
+    beta_range: list[float]
+    betas: np.ndarray
+    times: np.ndarray
+    resolution: float | None
+
+    @classmethod
+    def geometric(cls, beta_range: list[float]) -> Self:
+        """Return the cooling by equal factors over `beta_range`, with no greedy end."""
+        return cls(beta_range, np.array(beta_range), np.array([0.0, 1.0]), None)
+
+    def at(self, times: np.ndarray) -> np.ndarray:
+        """Return the beta at each of `times`, which are from 0 to 1."""
+        return np.exp(np.interp(times, self.times, np.log(self.betas)))
+
+
 @dataclass(frozen=True)
 class BetaSchedule:
     """Inverse temperatures, each held for `sweeps_per_beta` sweeps.
 
-    The last `greedy_sweeps` are at zero temperature instead.
+    The last `greedy_sweeps` are at zero temperature instead, and feel any local field that is
+    larger than `resolution`.
     """
 
     betas: np.ndarray
     sweeps_per_beta: int
     beta_range: list[float] | None
     greedy_sweeps: int = 0
+    resolution: float = math.inf
 
     @property
     def num_sweeps(self) -> int:
@@ -61,13 +88,12 @@ def make_schedule(
     beta_schedule: Any,
     num_sweeps: int | None,
     sweeps_per_beta: int,
-    default_range: Callable[[], list[float]],
-    greedy_end: bool = False,
+    default: Callable[[], Cooling],
 ) -> BetaSchedule:
     """Check the arguments, which mean what they do in dwave-samplers, and build their schedule.
 
-    With `greedy_end`, a schedule over the `default_range` ends with a few greedy sweeps. They
-    settle the spins whose flips cost too little to have frozen, and take out the last heat.
+    Without temperatures it follows the `default`. Any greedy sweeps at the end of that settle the
+    spins whose flips cost too little to have frozen, and take out the last heat.
     """
     if kind not in SCHEDULE_TYPES:
         raise ValueError(f"beta_schedule_type must be one of {SCHEDULE_TYPES}, not {kind!r}")
@@ -90,27 +116,21 @@ def make_schedule(
             f"num_sweeps={num_sweeps} is not a multiple of num_sweeps_per_beta={sweeps_per_beta}"
         )
     _checks.within_limit(num_betas, _checks.MAX_BETAS, "betas (num_sweeps / num_sweeps_per_beta)")
-    greedy_sweeps = 0
-    if ends is None:
-        ends = default_range()
-        if greedy_end:
-            greedy_sweeps = min(math.ceil(num_sweeps / _SWEEPS_PER_GREEDY_ONE), _MAX_GREEDY_SWEEPS)
-    return BetaSchedule(_between(kind, ends, num_betas), sweeps_per_beta, ends, greedy_sweeps)
+    cooling = default() if ends is None else _given(kind, ends)
+    times = np.arange(num_betas) / (num_betas - 1) if num_betas > 1 else np.ones(num_betas)
+    betas = np.interp(times, [0, 1], cooling.beta_range) if kind == "linear" else cooling.at(times)
+    if cooling.resolution is None:
+        return BetaSchedule(betas, sweeps_per_beta, cooling.beta_range)
+    greedy = min(math.ceil(num_sweeps / _SWEEPS_PER_GREEDY_ONE), _MAX_GREEDY_SWEEPS)
+    return BetaSchedule(betas, sweeps_per_beta, cooling.beta_range, greedy, cooling.resolution)
 
 
-def _between(kind: str, ends: list[float], num_betas: int) -> np.ndarray:
-    hot, cold = ends
+def _given(kind: str, ends: list[float]) -> Cooling:
     if np.inf in ends:
         raise ValueError(f"beta_range must be finite, not {ends}; a beta_schedule may hold inf")
-    if num_betas == 1:
-        return np.array([cold])
-    if kind == "linear":
-        return np.linspace(hot, cold, num_betas)
-    if 0 in ends:
+    if kind == "geometric" and 0 in ends:
         raise ValueError(f"a geometric schedule needs a beta_range above zero, not {ends}")
-    # For a small problem, np.geomspace would take a tenth of the whole call.
-    step = (math.log(cold) - math.log(hot)) / (num_betas - 1)
-    return np.exp(math.log(hot) + step * np.arange(num_betas))
+    return Cooling.geometric(ends)
 
 
 def _custom(

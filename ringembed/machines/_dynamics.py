@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ringembed.annealing._beta_range import default_beta_range
+from ringembed.annealing._cooling import default_cooling
 from ringembed.annealing._kernel_model import KernelModel
 from ringembed.annealing._sampler import HeatBathSampler, PairFlipSampler
-from ringembed.annealing._schedule import DEFAULT_SWEEPS, make_schedule
+from ringembed.annealing._schedule import DEFAULT_SWEEPS, Cooling, make_schedule
 from ringembed.core._model import Model
 from ringembed.machines._controls import AnnealSchedule
 from ringembed.machines._limits import Limits
@@ -117,21 +117,19 @@ class Anneal:
                 given.get("beta_schedule"),
                 self.schedule.num_sweeps or default_sweeps,
                 sweeps_per_beta=1,
-                default_range=self._beta_range,
-                greedy_end=not self.limits.final_temperature,
+                default=self._cooling,
             )
             return schedule.betas_of(range(schedule.num_sweeps))
         if given:
             raise ValueError(f"give anneal_schedule or {min(given)}, not both")
-        hot, cold = self._beta_range()
-        return hot * (cold / hot) ** self.schedule.fractions()
+        return self._cooling().at(self.schedule.fractions())
 
-    def _beta_range(self) -> list[float]:
+    def _cooling(self) -> Cooling:
         model, temperature = self.model, self.limits.final_temperature
         if not temperature:
             with_flux = replace(model, linear=model.linear + self.flux_fields)
-            return default_beta_range(KernelModel(with_flux))
-        return melting_beta_range(model, temperature)
+            return default_cooling(KernelModel(with_flux))
+        return Cooling.geometric(melting_beta_range(model, temperature))
 
     def _thermal(
         self,

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy import linalg
 
-from ringembed.annealing._beta_range import default_beta_range
+from ringembed.annealing._cooling import default_cooling
 from ringembed.annealing._kernel_model import KernelModel
 from ringembed.annealing._run import Moves, Run
 from ringembed.annealing._schedule import make_schedule
@@ -112,7 +112,7 @@ class Pilots:
         model = KernelModel(ising)
         ends = _warm_beta_range(ising) if self.warm else None
         schedule = make_schedule(
-            "geometric", ends, None, num_sweeps, 1, lambda: default_beta_range(model), True
+            "geometric", ends, None, num_sweeps, 1, lambda: default_cooling(model)
         )
         seed = int(self._rng.integers(2**63))
         bits = Run(model, schedule, Moves.parse(), num_reads, seed=seed).collect()
