@@ -1,6 +1,7 @@
 """The problems on which chain strengths are judged, in two halves.
 
-The rules' constants are fitted on the half called "fit". Only the other half is reported.
+The rules' constants are fitted on the half called "fit". Only the other half is reported. Each half
+has "even" problems, whose couplings are mostly of one size, and "uneven" ones.
 """
 
 from itertools import combinations, permutations, product
@@ -161,6 +162,66 @@ def dipoles(size, power, rng):
     return dimod.BQM({}, dict(zip(pairs, biases, strict=True)), 0, "SPIN")
 
 
+def glass(size, density, sizes, rng):
+    """A spin glass with couplings of random sign, whose sizes are drawn by ``sizes(count)``."""
+    edges = list(random_graph(size, density, rng).edges)
+    biases = rng.choice([-1, 1], len(edges)) * sizes(len(edges))
+    return dimod.BQM({}, dict(zip(edges, biases, strict=True)), 0, "SPIN")
+
+
+def strong_ties(size, density, every, factor, rng):
+    return glass(size, density, lambda count: np.where(np.arange(count) % every, 1, factor), rng)
+
+
+def least_squares(unknowns, bits, rng):
+    """Minimise |A x - b|² over whole numbers x, each of which is written in `bits`."""
+    matrix = rng.normal(size=(2 * unknowns, unknowns))
+    wanted = matrix @ rng.uniform(0, 2**bits - 1, unknowns)
+    by_bit = np.kron(matrix, 2.0 ** np.arange(bits))
+    return dimod.BQM(by_bit.T @ by_bit - 2 * np.diag(wanted @ by_bit), "BINARY")
+
+
+def hard_edges(size, penalty, rng):
+    """A random QUBO, in which some pairs of variables must not both be set."""
+    bqm = glass(size, 0.25, lambda count: rng.random(count), rng)
+    bqm = dimod.BQM(dict(enumerate(-rng.random(size))), bqm.quadratic, 0, "BINARY")
+    bqm.add_quadratic_from((u, v, penalty) for u, v in random_graph(size, 1.5 / size, rng).edges)
+    return bqm
+
+
+def converted(cqm):
+    """Return dimod's BQM for `cqm`, without the random names that it gives to slack bits."""
+    return dimod.cqm_to_bqm(cqm)[0].relabel_variables_as_integers()[0]
+
+
+def shared_machines(jobs, machines, rng):
+    """Give each job to one machine, at the least cost and within each machine's hours."""
+    costs, hours = rng.integers(1, 10, (2, jobs, machines)).tolist()
+    given = [[dimod.Binary((j, m)) for m in range(machines)] for j in range(jobs)]
+    cqm = dimod.CQM()
+    cqm.set_objective(sum(costs[j][m] * given[j][m] for j, m in np.ndindex(jobs, machines)))
+    for choices in given:
+        cqm.add_constraint(sum(choices) == 1)
+    for m in range(machines):
+        cqm.add_constraint(sum(hours[j][m] * given[j][m] for j in range(jobs)) <= 15)
+    return cqm
+
+
+def uneven(k, rng):
+    """Return half `k` of the problems whose couplings differ in size by orders of magnitude."""
+    knapsack = dimod.generators.random_knapsack((14, 18)[k], seed=k)
+    return {
+        "log-normal glass": glass((36, 40)[k], 0.3, lambda n: rng.lognormal(0, 1.5, n), rng),
+        "Pareto glass": glass((50, 60)[k], 0.12, lambda n: 1 + rng.pareto(1, n), rng),
+        "ties of 10": strong_ties((44, 36)[k], 0.25, 15, 10, rng),
+        "ties of 100": strong_ties((34, 30)[k], 0.3, 20, 100, rng),
+        "least squares": least_squares(*((5, 5), (7, 4))[k], rng),
+        "hard edges": hard_edges((32, 40)[k], (30, 20)[k], rng),
+        "converted knapsack": converted(knapsack),
+        "converted assignment": converted(shared_machines(*((6, 3), (7, 4))[k], rng)),
+    }
+
+
 def hard_cases(half, rng):
     """Return the kinds of problem on which a rule most easily loses to Ocean's."""
     if half == "report":
@@ -204,7 +265,10 @@ def hard_cases(half, rng):
 
 
 def suite(half, folder=None):
-    """Return one half's problems by name, in Ising form and without offsets or stored zeros."""
+    """Return the "even" and the "uneven" problems of one half, each by name.
+
+    They are in Ising form, without offsets or stored zeros.
+    """
     k = ("fit", "report").index(half)
     rng = np.random.default_rng(k)
     found = {name: read_instance(folder / name) for name in FILES[half]} if folder else {}
@@ -217,11 +281,14 @@ def suite(half, folder=None):
         "independent set": independent_set(*((50, 0.2), (70, 0.1))[k], rng),
         "knapsack": knapsack((16, 22)[k], rng),
         "one-hot": one_hot(*((6, 10), (8, 8))[k], rng),
-        "number partitioning": number_partitioning((24, 32)[k], rng),
     }
-    found |= hard_cases(half, rng)
-    found = {name: bqm.change_vartype("SPIN", inplace=False) for name, bqm in found.items()}
-    for bqm in found.values():
-        bqm.offset = 0
-        bqm.remove_interactions_from([edge for edge, bias in bqm.quadratic.items() if not bias])
-    return found
+    partitioning = {"number partitioning": number_partitioning((24, 32)[k], rng)}
+    groups = {"even": found | hard_cases(half, rng), "uneven": partitioning | uneven(k, rng)}
+    return {group: {name: plain(each[name]) for name in each} for group, each in groups.items()}
+
+
+def plain(bqm):
+    bqm = bqm.change_vartype("SPIN", inplace=False)
+    bqm.offset = 0
+    bqm.remove_interactions_from([edge for edge, bias in bqm.quadratic.items() if not bias])
+    return bqm

@@ -1,6 +1,7 @@
 """Measure each rule's residual energy as a ratio to Ocean's, on ideal annealers and on machines.
 
-A table has a row for each rule and each child. ``--rules`` and ``--children`` pick some of them.
+A table has a row for each rule, each child and each group of problems. ``--rules`` and
+``--children`` pick some of them.
 """
 
 import argparse
@@ -21,11 +22,8 @@ from dwave.samplers import SteepestDescentSolver
 
 from ringembed import EmbeddingComposite, compare
 
-FLATTERING = "number partitioning"
-"""Ocean's rule does so badly on this problem that it is left out."""
-
-OCEAN, DEFAULT, SWEEPS = "uniform_torque_compensation", "length_dependent", 1000
-OUR_RULES = DEFAULT, "local_torque", "bond_torque"
+OCEAN, DEFAULT, SWEEPS = "uniform_torque_compensation", "length_and_weight", 1000
+OUR_RULES = DEFAULT, "length_dependent", "local_torque", "bond_torque"
 
 EQUAL_WORK = "equal_work"
 """The rule "calibrate", which comes just before it, against Ocean with as much annealing in all."""
@@ -149,13 +147,12 @@ def describe(names, ours, oceans):
 def summarise(table, results):
     for descent, title in enumerate(["Child", "Child, after a steepest descent"]):
         header(title, "Problems", "Rule", "Mean", "95% interval", "Worst problem")
-        for shown, counted in results.items():
+        for (group, shown), counted in results.items():
             names, found = list(counted), np.array(list(counted.values()))[..., descent]
             runners, rules = enumerate(table.children[shown]), enumerate(table.rules, 1)
             for (k, runner), (r, rule) in product(runners, rules):
-                row(
-                    runner, len(names), rule, *describe(names, found[:, :, r, k], found[:, :, 0, k])
-                )
+                figures = describe(names, found[:, :, r, k], found[:, :, 0, k])
+                row(runner, f"{len(names)} {group}", rule, *figures)
 
 
 def narrowed(table, rules, children):
@@ -187,13 +184,15 @@ def main():
     for name in {*(arguments.rules or ()), *(arguments.children or ())}.difference(known):
         parser.error(f"the table has no {name!r}, only {known}")
     table = narrowed(whole, arguments.rules, arguments.children)
-    problems = suite(arguments.half, arguments.instances)
-    del problems[FLATTERING]
+    groups = suite(arguments.half, arguments.instances)
 
     seeds = range(1, arguments.seeds + 1)
     with tempfile.TemporaryDirectory() as spare, ProcessPoolExecutor(arguments.jobs) as pool:
         trials = Trials(arguments.keep or Path(spare))
-        results = {x: measure(pool, trials, table, x, problems, seeds) for x in table.children}
+        results = {
+            (group, shown): measure(pool, trials, table, shown, groups[group], seeds)
+            for group, shown in product(groups, table.children)
+        }
     summarise(table, results)
 
 
