@@ -10,7 +10,7 @@ from ringembed import EmbeddingComposite, problems
 chip = dwave.graphs.chimera_graph(4)
 bqm = problems.binomial(14, "gaussian", seed=1)
 sampleset = EmbeddingComposite(target=chip).sample(
-    bqm, "length_dependent*0.7", num_reads=256, seed=1, return_embedding=True
+    bqm, "length_and_weight*0.7", num_reads=256, seed=1, return_embedding=True
 )
 context = sampleset.info["embedding_context"]
 owners = {q: v for v, chain in context["embedding"].items() for q in chain}

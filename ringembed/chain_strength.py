@@ -30,14 +30,45 @@ from ringembed.embedding._strengths import Strengths
 from ringembed.embedding._unembedding import Unembedding
 from ringembed.machines._child_scaling import IDEAL
 from ringembed.strengths._formulas import by_chain, shapes
-from ringembed.strengths._scale import best_scale
-from ringembed.strengths._spec import BOND_TORQUE, DEFAULT, LOCAL_TORQUE
+from ringembed.strengths._scale import at_best_scale
+from ringembed.strengths._spec import BOND_TORQUE, LENGTH_AND_WEIGHT, LENGTH_DEPENDENT, LOCAL_TORQUE
 from ringembed.strengths._torques import Torques
 from ringembed.submission._problem import Problem
 
-__all__ = ["bond_torque", "length_dependent", "local_torque"]
+__all__ = ["bond_torque", "length_and_weight", "length_dependent", "local_torque"]
 
 _Embedding = Mapping[Hashable, Collection[Hashable]]
+
+
+def length_and_weight(
+    bqm: dimod.BQM, embedding: _Embedding, jc: float | None = None, prefactor: float = 1.0
+) -> dict[Hashable, float]:
+    """Give a chain of L spins the strength ``-(jc / 2) u ln tanh(1 / (2 L))``: the default rule.
+
+    This is :func:`length_dependent` in each chain's own unit u, the root mean square of its
+    variable's couplings. A variable without any takes the least unit of the others, or else the
+    largest field. The function also works in Ocean's own composites.
+
+    Args:
+        bqm: The logical model.
+        embedding: The chain of each variable, as for :func:`length_dependent`.
+        jc: The scale, a pure number, which is then used as it is. By default it is chosen.
+        prefactor: Multiplies every strength.
+
+    Returns:
+        The strength of each variable's chain.
+
+    Examples:
+        >>> import dimod
+        >>> bqm = dimod.BQM({}, {"ab": 1, "cd": 100}, 0, "SPIN")
+        >>> strengths = length_and_weight(bqm, {"a": [0, 1], "b": [2], "c": [3, 4], "d": [5]}, jc=1)
+        >>> round(strengths["a"], 3), round(strengths["c"], 1)
+        (0.703, 70.3)
+    """
+    if jc is None:
+        return _by_chain(LENGTH_AND_WEIGHT, bqm, embedding, prefactor)
+    model = Model.from_bqm(bqm)
+    return _papers_formula(model, embedding, jc, prefactor, Torques.of(model).weight)
 
 
 def length_dependent(
@@ -66,11 +97,8 @@ def length_dependent(
         (0.703, 1.042)
     """
     if jc is None:
-        return _by_chain(DEFAULT, bqm, embedding, prefactor)
-    labels = Model.from_bqm(bqm).labels
-    jc = _checks.non_negative("jc", jc) * _checks.non_negative("prefactor", prefactor)
-    strengths = jc * ring_strengths(_lengths(labels, embedding))
-    return dict(zip(labels, strengths.tolist(), strict=True))
+        return _by_chain(LENGTH_DEPENDENT, bqm, embedding, prefactor)
+    return _papers_formula(Model.from_bqm(bqm), embedding, jc, prefactor, 1.0)
 
 
 def local_torque(
@@ -133,12 +161,20 @@ def bond_torque(
     return strengths.chains.by_bond(strengths.bonds)
 
 
+def _papers_formula(
+    model: Model, embedding: _Embedding, jc: float, prefactor: float, units: np.ndarray | float
+) -> dict[Hashable, float]:
+    jc = _checks.non_negative("jc", jc) * _checks.non_negative("prefactor", prefactor)
+    strengths = jc * units * ring_strengths(_lengths(model.labels, embedding))
+    return dict(zip(model.labels, strengths.tolist(), strict=True))
+
+
 def _on_ideal_annealer(name: str, bqm: dimod.BQM, structure: Any, prefactor: float) -> Strengths:
     """Return what the rule of this `name` gives where the child has no limits."""
     prefactor, model = _checks.non_negative("prefactor", prefactor), Model.from_bqm(bqm)
-    (shape,) = shapes(name, model, [Chains.from_structure(structure, model)])
+    shaped = shapes(name, model, [Chains.from_structure(structure, model)])
     problem = Problem(bqm, model, {}, Unembedding(None, (), None))
-    return shape.scaled(prefactor * best_scale(problem, [shape], IDEAL))
+    return at_best_scale(problem, shaped, IDEAL)[0].scaled(prefactor)
 
 
 def _by_chain(

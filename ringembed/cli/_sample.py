@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 @target_options
 @click.option(
     "--chain-strength",
-    help="A number; tune or calibrate; or one of length_dependent (the default), local_torque, "
-    "bond_torque, uniform_torque_compensation and scaled, with an optional *FACTOR.",
+    help="A number; tune or calibrate; or one of length_and_weight (the default), "
+    "length_dependent, local_torque, bond_torque, uniform_torque_compensation and scaled, with an "
+    "optional *FACTOR.",
 )
 @sampler_options
 @_shared.seed_option

@@ -124,11 +124,11 @@ class EmbeddingComposite(dimod.ComposedSampler):
             bqm: The logical model.
             chain_strength: A number, a mapping by variable, a function of the model and the
                 embedding that returns either, or a rule's name with an optional ``*factor``:
-                ``"length_dependent"`` (the default), ``"local_torque"``, ``"bond_torque"``,
-                ``"uniform_torque_compensation"`` or ``"scaled"``. ``"tune"`` chooses by pilot runs,
-                and reports its choice as ``info["chain_strength"]``. ``"calibrate"`` chooses the
-                whole physical model by pilot runs, and reports it as ``info["calibration"]``, a
-                :class:`Calibration` that can be passed here in its turn.
+                ``"length_and_weight"`` (the default), ``"length_dependent"``, ``"local_torque"``,
+                ``"bond_torque"``, ``"uniform_torque_compensation"`` or ``"scaled"``. ``"tune"``
+                chooses by pilot runs, and reports its choice as ``info["chain_strength"]``.
+                ``"calibrate"`` chooses the whole physical model by pilot runs, and reports it as
+                ``info["calibration"]``, a :class:`Calibration` that can be passed here in its turn.
             chain_break_method: By default a majority vote with ties to +1. A list of methods gives
                 the rows of each, numbered in the vector ``chain_break_method``.
             chain_break_fraction: Add a vector with the fraction of each row's chains that broke.

@@ -39,6 +39,7 @@ class Strengths:
         couplers: The bias of each coupler, unless each coupling is shared evenly.
         ceiling: On a machine of whole numbers, the strength that the end of its range stands for.
             Without one, no bias is cut off.
+        coarseness: Until there is a `ceiling`, the factor on the one at which rounding loses least.
         fitting: What is still to be done for the child. Until then they are in the problem's units.
         factor: What the bonds have been multiplied by since they were made.
     """
@@ -52,6 +53,7 @@ class Strengths:
     ceiling: float | None = None
     fitting: Fitting = Fitting.NONE
     factor: float = 1.0
+    coarseness: float = 1.0
 
     def scaled(self, factor: float) -> Self:
         """Return these with every bond `factor` times as strong."""

@@ -14,8 +14,9 @@ from ringembed.embedding._strengths import Fitting, Strengths
 from ringembed.embedding._transforms import bond_breaks
 from ringembed.machines._child_scaling import ChildScaling
 from ringembed.strengths._formulas import by_bond
-from ringembed.strengths._scale import best_scale
+from ringembed.strengths._scale import at_best_scale
 from ringembed.strengths._torques import Torques
+from ringembed.submission._fitting import held_against_heat
 from ringembed.submission._problem import Problem
 
 _WANTED_BREAKS = 0.003
@@ -36,9 +37,8 @@ def starting_points(
     problem: Problem, places: Sequence[Chains], scaling: ChildScaling
 ) -> list[Strengths]:
     """Return where the calibration of each place starts: placed fields, at their best scale."""
-    shapes = [with_placed_fields(problem.model, chains) for chains in places]
-    scale = best_scale(problem, shapes, scaling)
-    return [shape.scaled(scale) for shape in shapes]
+    shapes = (with_placed_fields(problem.model, chains) for chains in places)
+    return at_best_scale(problem, [held_against_heat(each, scaling) for each in shapes], scaling)
 
 
 def with_placed_fields(model: Model, chains: Chains) -> Strengths:

@@ -1,4 +1,4 @@
-"""The shapes of our three rules, each at a first estimate of its scale.
+"""The shapes of our rules, each at a first estimate of its scale.
 
 ``docs/strengths.md`` prints these formulas. Their constants are fitted on the half of
 ``benchmarks/_suite.py`` that is not reported.
@@ -13,34 +13,47 @@ from ringembed.embedding._chains import Chains
 from ringembed.embedding._rings import ring_strengths
 from ringembed.embedding._strengths import Fitting, Strengths
 from ringembed.strengths._cuts import side_loads
-from ringembed.strengths._spec import BOND_TORQUE, DEFAULT
+from ringembed.strengths._spec import BOND_TORQUE, LENGTH_AND_WEIGHT, LENGTH_DEPENDENT, LOCAL_TORQUE
 from ringembed.strengths._torques import Torques
 
 _AT_AN_END = 0.3
 """The least share of its chain's strength that ``bond_torque`` gives a bond."""
 
 
-def shapes(name: str, model: Model, copies: Sequence[Chains]) -> list[Strengths]:
-    """Return what the formula of the rule of this `name` gives to each of `copies`."""
+def shapes(
+    name: str, model: Model, copies: Sequence[Chains], warm: bool = False
+) -> list[Strengths]:
+    """Return what the formula of the rule of this `name` gives to each of `copies`.
+
+    On a `warm` machine, a low weight weakens a chain only as far as its spread allows. The paper's
+    lengths are degrees, but a chip's are not, so many light couplings can pull on a short chain.
+    """
     torques, result = Torques.of(model), []
     for chains in copies:
         if name == BOND_TORQUE:
             bonds, stated = by_bond(torques, model, chains), None
         else:
-            stated = by_chain(name, torques, chains.lengths, chains.are_rings)
+            measures = torques, chains.lengths, chains.are_rings
+            stated = by_chain(name, *measures)
+            if warm and name == LENGTH_AND_WEIGHT:
+                floors = (by_chain(other, *measures) for other in (LENGTH_DEPENDENT, LOCAL_TORQUE))
+                stated = np.maximum(stated, np.minimum(*floors))
             bonds = stated[chains.bond_owners]
         result.append(Strengths(model, chains, bonds, stated, fitting=Fitting.FULL))
     return result
 
 
 def by_chain(name: str, torques: Torques, lengths: np.ndarray, rings: bool) -> np.ndarray:
-    """Return each chain's strength: by its length for the paper's rule, and else by its spread.
+    """Return each chain's strength under the rule of this `name`.
 
     The scale is such that the mean bond is as strong as the chains' torques are estimated to need.
     """
-    shape = ring_strengths(lengths) if name == DEFAULT else torques.spread
-    weights = lengths - 1 if (lengths > 1).any() else lengths
-    return shape * (weights @ _needed(torques, rings) / (weights @ shape or 1))
+    if name == LENGTH_AND_WEIGHT:
+        shape = ring_strengths(lengths) * torques.weight
+    else:
+        shape = ring_strengths(lengths) if name == LENGTH_DEPENDENT else torques.spread
+    counts = lengths - 1 if (lengths > 1).any() else lengths
+    return shape * (counts @ _needed(torques, rings) / (counts @ shape or 1))
 
 
 def by_bond(torques: Torques, model: Model, chains: Chains, placed: bool = False) -> np.ndarray:

@@ -9,9 +9,10 @@ from ringembed.embedding._strengths import Strengths
 from ringembed.machines._child_scaling import ChildScaling
 from ringembed.strengths._formulas import shapes
 from ringembed.strengths._given import as_given, oceans_strength
-from ringembed.strengths._scale import best_scale, safe_to_discard
-from ringembed.strengths._spec import OCEAN_RULES, Given, Rule, Stored
+from ringembed.strengths._scale import at_best_scale, safe_to_discard
+from ringembed.strengths._spec import LENGTH_DEPENDENT, OCEAN_RULES, Given, Rule, Stored
 from ringembed.strengths._stored import reuse
+from ringembed.submission._fitting import held_against_heat
 from ringembed.submission._problem import Problem
 
 
@@ -29,6 +30,8 @@ def strengths_for(
     if spec.name in OCEAN_RULES:
         strength = spec.factor * oceans_strength(spec.name, model)
         return [as_given(strength, model, chains) for chains in copies]
-    shaped = shapes(spec.name, model, copies)
-    scale = best_scale(problem, shaped, scaling)
-    return [safe_to_discard(problem, each.scaled(scale)).scaled(spec.factor) for each in shaped]
+    shaped = shapes(spec.name, model, copies, warm=scaling.limits.final_temperature > 0)
+    if spec.name != LENGTH_DEPENDENT:  # The paper's rule makes no chain light.
+        shaped = [held_against_heat(each, scaling) for each in shaped]
+    scaled = at_best_scale(problem, shaped, scaling)
+    return [safe_to_discard(problem, each).scaled(spec.factor) for each in scaled]

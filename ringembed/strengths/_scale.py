@@ -5,19 +5,24 @@ have found places it on every kind of problem, but a very short anneal does.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from ringembed.annealing._schedule import DEFAULT_SWEEPS
 from ringembed.embedding._strengths import Strengths
 from ringembed.machines._child_scaling import ChildScaling
 from ringembed.strengths._given import oceans_strength
 from ringembed.strengths._spec import UNIFORM
-from ringembed.strengths.pilots._short import ShortAnneals
+from ringembed.strengths.pilots._short import READS, SWEEPS, ShortAnneals
 from ringembed.submission._fitting import fit_to_child
 from ringembed.submission._problem import Problem
 
 _SCALES = 1.22 ** np.arange(-2, 3)
 """The factors on the formula that are tried. The cliff is about one step wide."""
+
+_EASY_SCALES = 1.35 ** np.arange(-1, 4)
+"""The same for an easy problem, which loses little by strong chains and much by a rare break."""
 
 _RESOLUTION = 0.2
 """A gain of this many deviations of the reads' energies makes a factor e times as likely to be the
@@ -34,24 +39,64 @@ _MOST_BIASES = 50_000
 has, keeps the formula's own scale."""
 
 
-def best_scale(problem: Problem, shapes: Sequence[Strengths], scaling: ChildScaling) -> float:
-    """Return the one factor for the `shapes` of all copies, as found on the first with a bond."""
+_COARSENESS = 1.14 ** np.array([0, -1, 1, -2, 2, -3, -4])
+"""The factors that are tried on the step of a machine of whole numbers."""
+
+_SWEEPS_PER_QUBIT = 20
+"""Those get so many sweeps for each qubit of a mean chain, up to a default anneal's. With fewer,
+long chains freeze before they feel how their fields balance their couplings."""
+
+
+def at_best_scale(
+    problem: Problem, shapes: Sequence[Strengths], scaling: ChildScaling
+) -> list[Strengths]:
+    """Return the `shapes` of all copies at one scale, as found on the first with a bond."""
     shape = next((each for each in shapes if each.bonds.size), None)
     if shape is None or not shape.model.quadratic.any():
-        return 1.0
+        return list(shapes)
     if len(shape.chains.qubits) + shape.chains.edges.shape[1] > _MOST_BIASES:
-        return 1.0
+        return list(shapes)
+    scale = _best_scale(problem, shape, scaling)
+    scaled = [each.scaled(scale) for each in shapes]
+    if not scaling.limits.integer_biases:
+        return scaled
+    coarseness = _best_coarseness(problem, shape.scaled(scale), scaling)
+    return [replace(each, coarseness=coarseness) for each in scaled]
+
+
+def _best_scale(problem: Problem, shape: Strengths, scaling: ChildScaling) -> float:
     if scaling.auto_scale and scaling.composite is None and not scaling.limits.integer_biases:
         shape = fit_to_child(shape, scaling)  # This only caps bonds, much alike at every scale.
-    candidates = [shape.scaled(scale) for scale in _SCALES.tolist()]
-    energies = np.array(ShortAnneals(problem, scaling).energies(candidates))
+
+    def tried(scales: np.ndarray, pilots: ShortAnneals) -> np.ndarray:
+        return np.array(pilots.energies([shape.scaled(scale) for scale in scales.tolist()]))
+
+    scales = _SCALES
+    energies = tried(scales, ShortAnneals(problem, scaling))
     if len(shape.chains.qubits) <= _FEW_QUBITS and _has_rare_failures(energies):
-        energies = np.array(ShortAnneals(problem, scaling, effort=4).energies(candidates))
+        scales = _EASY_SCALES
+        energies = tried(scales, ShortAnneals(problem, scaling, 4 * READS, 4 * SWEEPS))
     # The lowest mean may be luck, so average over all factors, each by its odds of being best.
     means = energies.mean(axis=1)
     noise = _RESOLUTION * energies[means.argmin()].std() + 1e-9
     odds = np.exp((means.min() - means) / noise)
-    return _MARGIN * float(np.exp(odds @ np.log(_SCALES) / odds.sum()))
+    return _MARGIN * float(np.exp(odds @ np.log(scales) / odds.sum()))
+
+
+def _best_coarseness(problem: Problem, strengths: Strengths, scaling: ChildScaling) -> float:
+    """Return the factor on the step of a machine of whole numbers that gives the best answers.
+
+    The closest rounding need not. Where a coupling is a single step, no bond in range may hold the
+    chains, and their breaks tilt the answers. Another step shifts the fields, which can undo that.
+    """
+    sent = fit_to_child(strengths, scaling)
+    assert sent.ceiling is not None
+    candidates = [replace(sent, ceiling=sent.ceiling * factor) for factor in _COARSENESS.tolist()]
+    sweeps = round(np.clip(_SWEEPS_PER_QUBIT * sent.chains.lengths.mean(), SWEEPS, DEFAULT_SWEEPS))
+    energies = np.array(ShortAnneals(problem, scaling, 2 * READS, sweeps).energies(candidates))
+    means = energies.mean(axis=1)
+    means[0] -= _RESOLUTION * energies[0].std()  # Keep the closest rounding unless another gains.
+    return float(_COARSENESS[means.argmin()])
 
 
 def _has_rare_failures(energies: np.ndarray) -> bool:

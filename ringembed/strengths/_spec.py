@@ -9,7 +9,9 @@ from ringembed.core._model import Model
 from ringembed.embedding._calibration import Calibration, check_problem, is_calibration
 from ringembed.strengths._given import check_given
 
-OUR_RULES = DEFAULT, LOCAL_TORQUE, BOND_TORQUE = "length_dependent", "local_torque", "bond_torque"
+DEFAULT = LENGTH_AND_WEIGHT = "length_and_weight"
+LENGTH_DEPENDENT, LOCAL_TORQUE, BOND_TORQUE = "length_dependent", "local_torque", "bond_torque"
+OUR_RULES = LENGTH_AND_WEIGHT, LENGTH_DEPENDENT, LOCAL_TORQUE, BOND_TORQUE
 OCEAN_RULES = UNIFORM, SCALED = "uniform_torque_compensation", "scaled"
 RULES = (*OUR_RULES, *OCEAN_RULES)
 

@@ -15,6 +15,7 @@ class Torques(NamedTuple):
     Attributes:
         spread: sqrt(sum_j J_ij^2), the field of neighbours that point at random. A variable
             without couplings gets the least spread of any other, so that its chain stays whole.
+        weight: The root mean square of its couplings, which likewise is never zero.
         frustration: sum_jk J_ij J_ik sign(J_jk) / sum_j |J_ij|, or zero if that is negative. It is
             near sum_j |J_ij| in a clique of repelling spins, such as a one-hot penalty, whose
             chains gain by all breaking together, and near zero in a spin glass or a sparse graph.
@@ -24,6 +25,7 @@ class Torques(NamedTuple):
     """
 
     spread: np.ndarray
+    weight: np.ndarray
     frustration: np.ndarray
     field: np.ndarray
     balance: np.ndarray
@@ -35,15 +37,22 @@ class Torques(NamedTuple):
         unit = ising.unit()  # Squares must not overflow.
         couplings = ising.quadratic / unit
         spread = np.sqrt(ising.sum_by_variable(couplings**2))
+        degrees = ising.sum_by_variable(np.ones(len(couplings)))
         totals = ising.sum_by_variable(np.abs(couplings))
         triangles = _triangle_sums(len(ising), ising.edges, couplings)
         field, divisors = np.minimum(abs(ising.linear), unit * totals), np.where(totals, totals, 1)
         return cls(
-            unit * np.maximum(spread, spread[spread > 0].min(initial=spread.max(initial=1))),
+            unit * _above_zero(spread),
+            unit * _above_zero(spread / np.sqrt(np.maximum(degrees, 1))),
             unit * np.maximum(triangles, 0) / divisors,
             field,
             field / unit / divisors,
         )
+
+
+def _above_zero(sizes: np.ndarray) -> np.ndarray:
+    """Return `sizes` with the least of the others for each zero, or with ones if all are zero."""
+    return np.maximum(sizes, sizes[sizes > 0].min(initial=sizes.max(initial=1)))
 
 
 def _triangle_sums(size: int, edges: np.ndarray, couplings: np.ndarray) -> np.ndarray:

@@ -20,6 +20,9 @@ _LEAST_JC = 4.5
 the paper's at a J_c of this many times the machine's final temperature. A lone bond of a chain of
 two breaks in 0.2% of reads at that strength, by the Boltzmann distribution."""
 
+_LEAST_BOND = 3
+"""Where the model is scaled to fit, so many times the final temperature hold a light chain."""
+
 _HALVINGS = 12
 """Steps of the search for the highest cap that a machine accepts, to 1 part in 4,000."""
 
@@ -33,7 +36,7 @@ def fit_to_child(strengths: Strengths, scaling: ChildScaling) -> Strengths:
         strengths = _saturated(strengths, limits)
         if limits.integer_biases:
             top = ceiling(strengths.embedded(), strengths.chains, limits)
-            strengths = replace(strengths, ceiling=top)
+            strengths = replace(strengths, ceiling=top * strengths.coarseness)
     strengths = replace(strengths.scaled(scaling.bond_scale(strengths)), fitting=Fitting.NONE)
     if scaling.auto_scale or limits.integer_biases:
         return strengths
@@ -52,6 +55,21 @@ def thermal_floors(strengths: Strengths, scaling: ChildScaling) -> np.ndarray:
     floors = _LEAST_JC * limits.final_temperature * ring_strengths(lengths)
     gain = 1 if scaling.spares_bonds else abs(scaling.gain(strengths)) or 1
     return np.minimum(floors, -limits.coupling_range[0]) / gain
+
+
+def held_against_heat(strengths: Strengths, scaling: ChildScaling) -> Strengths:
+    """Return `strengths` with no bond so weak that it melts, once the machine has scaled them.
+
+    The heaviest chains set that scale. A light one would otherwise never freeze, and its qubits
+    would each feel only their own share of its biases.
+    """
+    limits = scaling.limits
+    if not (scaling.auto_scale and limits.bounded and limits.final_temperature):
+        return strengths
+    if not strengths.bonds.size:
+        return strengths
+    least = min(_LEAST_BOND * limits.final_temperature, -limits.coupling_range[0])
+    return strengths.at_least(least * divisor(_saturated(strengths, limits).embedded(), limits))
 
 
 def _saturated(strengths: Strengths, limits: Limits) -> Strengths:

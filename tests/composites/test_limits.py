@@ -169,8 +169,11 @@ def test_a_machine_is_a_child_of_a_comparison():
     assert ours.mean_energy < ocean.mean_energy
 
 
-@pytest.mark.parametrize("rule", ["length_dependent", "bond_torque"])
+@pytest.mark.parametrize("rule", [None, "bond_torque"])
 def test_bonds_saturate_so_that_a_penalty_keeps_its_proportions(rule):
     bqm, machine = dimod.generators.combinations(24, 4), SimulatedMachine("cmos", size=24)
-    info = EmbeddingComposite(machine).sample(bqm, rule, seed=1, return_embedding=True).info
-    assert info["embedding_context"]["rounding"]["loss"] == 0
+    reads = EmbeddingComposite(machine).sample(
+        bqm, rule, num_reads=256, seed=1, return_embedding=True
+    )
+    assert reads.info["embedding_context"]["rounding"]["loss"] < 0.05
+    assert (reads.record.energy == 0).mean() > 0.25

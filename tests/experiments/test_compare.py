@@ -42,7 +42,7 @@ def test_a_row_describes_the_composites_own_samples():
 
 
 def test_a_sweep_scales_every_rule_but_the_tuned_ones(swept):
-    assert len(swept.rows) == 5 * 3 + 3
+    assert len(swept.rows) == 6 * 3 + 3
     half, one, two = (row.mean_strength for row in swept.rows if row.rule == "bond_torque")
     assert (2 * half, two / 2) == pytest.approx((one, one))
     (uniform,) = (row for row in swept.rows if row.rule == "tuned_uniform")

@@ -6,16 +6,18 @@ import networkx as nx
 import numpy as np
 import pytest
 from dwave.embedding import EmbeddedStructure
-from support import context, on_graph, random_bqm
+from support import on_graph, random_bqm
 
-from ringembed import EmbeddingComposite, compare, find_embedding, problems
-from ringembed.chain_strength import bond_torque, length_dependent, local_torque
+from ringembed import compare, find_embedding, problems
+from ringembed.chain_strength import bond_torque, length_and_weight, length_dependent, local_torque
 from ringembed.core._model import Model
 from ringembed.strengths._torques import Torques
 
 BQM = random_bqm(12, seed=1)
 CHIMERA = dwave.graphs.chimera_graph(4)
-rules = pytest.mark.parametrize("rule", [length_dependent, local_torque, bond_torque])
+rules = pytest.mark.parametrize(
+    "rule", [length_and_weight, length_dependent, local_torque, bond_torque]
+)
 
 
 @pytest.fixture(scope="module")
@@ -34,13 +36,6 @@ def test_a_rings_correlation_length_is_its_length_at_jc(length):
         "a"
     ]
     assert -1 / math.log(math.tanh(strength / 1.7)) == pytest.approx(length)
-
-
-def test_the_default_keeps_the_papers_shape():
-    found = context(EmbeddingComposite(), problems.scale_free(30, seed=1))
-    lengths = np.array([len(found["embedding"][v]) for v in range(30)])
-    jc = flat(found["chain_strength"]) / (-np.log(np.tanh(1 / (2 * lengths))) / 2)
-    assert jc == pytest.approx(jc[0])
 
 
 @rules

@@ -19,7 +19,7 @@ from ringembed.strengths import _formulas, _scale
 
 MACHINE = SimulatedMachine("advantage", size=8)
 OCEAN = "uniform_torque_compensation"
-RULES = ["length_dependent", "local_torque", "bond_torque"]
+RULES = ["length_and_weight", "length_dependent", "local_torque", "bond_torque"]
 CHILDREN = {
     "rings": (HeatBathSampler(), "ring"),
     "ideal": (HeatBathSampler(), "pegasus:4"),
@@ -86,19 +86,6 @@ def test_only_jc_is_chosen_and_it_depends_on_neither_seed_scale_vartype_nor_earl
         factors += [found[v] / paper[v] / scale for v in chains if len(chains[v]) == shortest]
         sampler.sample(random_bqm(20, seed), num_sweeps=1)
     assert factors == pytest.approx([factors[0]] * len(factors))
-
-
-def test_an_easy_problem_is_tried_again_for_longer_and_a_hard_one_is_not(monkeypatch):
-    efforts, pilots = [], _scale.ShortAnneals
-    monkeypatch.setattr(
-        _scale, "ShortAnneals", lambda *a, effort=1: efforts.append(effort) or pilots(*a, effort)
-    )
-    sampler = EmbeddingComposite(Recorder(), target="pegasus:8")
-    sampler.sample(clique(22), seed=1)
-    assert efforts == [1]
-    graph = nx.complete_bipartite_graph(8, 14)
-    sampler.sample(dimod.generators.maximum_independent_set(graph.edges), seed=1)
-    assert efforts == [1, 1, 4]
 
 
 def test_a_model_past_the_stated_size_keeps_the_formulas_scale(monkeypatch):

@@ -21,7 +21,7 @@ from ringembed.submission._call import Call
 from ringembed.submission._physical import PhysicalModel
 from ringembed.submission._problem import Problem
 
-_READS, _SWEEPS = 32, 64
+READS, SWEEPS = 32, 64
 """Twice as many of either would lower the final residual by less than 1%."""
 
 _HOT, _COLD = 2.0, 0.15
@@ -41,15 +41,14 @@ class ShortAnneals(Pilots):
 
     They know the child's limits, but nothing else of the call: not its seed, its parameters or its
     way of mending chains. So the same problem, embedding and child always give the same answer.
-
-    Args:
-        effort: Multiplies both their reads and their sweeps.
     """
 
     best_of, least = 1, 1.0
 
-    def __init__(self, problem: Problem, scaling: ChildScaling, effort: int = 1) -> None:
-        self._reads, self._sweeps = effort * _READS, effort * _SWEEPS
+    def __init__(
+        self, problem: Problem, scaling: ChildScaling, reads: int = READS, sweeps: int = SWEEPS
+    ) -> None:
+        self._reads, self._sweeps = reads, sweeps
         plain = replace(problem, controls={}, unembedding=Unembedding(None, (), None))
         scaled = scaling.auto_scale or scaling.composite is not None
         direct = replace(scaling, auto_scale=scaled, composite=None, scale_aware=False)
