@@ -39,12 +39,13 @@ energy over temperature, so it tells how many spins are freezing, whatever their
 _FROZEN = 0.001
 """With less heat than this in a read, a temperature gets no sweeps."""
 
-_NEGLIGIBLE = 0.003
-"""Thermal energy counts until it is this share of what the quenches' energies differ by."""
+_NEGLIGIBLE = 2e-4
+"""Thermal energy counts until it is this share of what the quenches' energies differ by, times the
+root of the number of spins. Both sides then grow alike with the model."""
 
-_WEAKEST = 6
-"""It also counts until beta x each spin's root-mean-square field is this. So a part of the model
-whose couplings are all weak is annealed too."""
+_WEAKEST, _FEW_SPINS = 6, 8
+"""It also counts until beta x the root-mean-square field is this, for all but a few coupled spins.
+So a part of the model whose couplings are all weak is annealed too."""
 
 _FINE_SPEED, _FINE_SHARE = 4, 1 / 16
 """Colder temperatures go by so many times as fast, and add at most this share of sweeps. They only
@@ -62,9 +63,10 @@ def default_cooling(model: KernelModel) -> Cooling:
     betas, heat = _freezing(gaps, len(energies))
 
     rms_fields = np.sqrt(model.sum_by_site(weights**2))
-    weakest = rms_fields.min(where=rms_fields > 0, initial=np.inf)
+    weakest = np.sort(rms_fields[rms_fields > 0])[:_FEW_SPINS].max(initial=0) or np.inf
     spread = np.sort(energies)[len(energies) // 2] - energies.min()
-    counts = (heat > _NEGLIGIBLE * spread * betas) | (betas < _WEAKEST / weakest)
+    negligible = _NEGLIGIBLE * np.sqrt(len(model)) * spread
+    counts = (heat > negligible * betas) | (betas < _WEAKEST / weakest)
     cold = betas.max(where=counts, initial=betas[0])
     # No spin glass freezes while the temperature is above its root-mean-square field.
     betas = betas[betas >= min(1 / (rms_fields.max() or 1), cold / 2)]
