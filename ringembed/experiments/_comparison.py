@@ -257,7 +257,7 @@ def _figure(comparison: Comparison) -> "Figure":
     embedded = [row for row in comparison.rows if row.copies]
     for axes, (field, name) in zip(all_axes, measures.items(), strict=True):
         by_rule = groupby(embedded, lambda row: row.rule)
-        for k, ((rule, group), marker) in enumerate(zip(by_rule, cycle("sDPo^v*X"), strict=False)):
+        for k, ((rule, group), marker) in enumerate(zip(by_rule, cycle("sDPo^v*Xh"), strict=False)):
             rows = sorted(group, key=lambda row: row.scale)
             strengths = [row.mean_strength for row in rows]
             values = [100 * getattr(row, field) for row in rows]
