@@ -24,15 +24,13 @@ import numpy as np
 
 from ringembed.core import _checks
 from ringembed.core._model import Model
-from ringembed.embedding._chains import Chains
-from ringembed.embedding._rings import ring_strengths
+from ringembed.embedding._chains import Chains, ring_strengths
 from ringembed.embedding._strengths import Strengths
 from ringembed.embedding._unembedding import Unembedding
 from ringembed.machines._child_scaling import IDEAL
-from ringembed.strengths._formulas import by_chain, shapes
-from ringembed.strengths._scale import at_best_scale
+from ringembed.strengths._formulas import Torques, by_chain, shapes
+from ringembed.strengths._rules import at_best_scale
 from ringembed.strengths._spec import BOND_TORQUE, LENGTH_AND_WEIGHT, LENGTH_DEPENDENT, LOCAL_TORQUE
-from ringembed.strengths._torques import Torques
 from ringembed.submission._problem import Problem
 
 __all__ = ["bond_torque", "length_and_weight", "length_dependent", "local_torque"]

@@ -15,7 +15,7 @@ import dimod
 import numpy as np
 import orjson
 from dwave.cloud import Client
-from dwave.cloud.exceptions import PollingTimeout, RequestTimeout, SolverFailureError
+from dwave.cloud.exceptions import PollingTimeout, RequestTimeout, SolverError, SolverFailureError
 from dwave.cloud.solver import StructuredSolver
 from dwave.cloud.testing.mocks import qpu_problem_timing_data
 from dwave.system import DWaveSampler, qpu_graph
@@ -34,20 +34,27 @@ SIMULATED = ("num_reads", "annealing_time", "anneal_schedule", "initial_state", 
 AFTER_PAYING = (PollingTimeout, RequestTimeout, KeyboardInterrupt)
 
 
+def http(status):
+    """Return what makes the client's error for a request that got this `status`."""
+    return lambda message: SolverError(error_msg=message, error_code=status)
+
+
 class FakeQPU(DWaveSampler):
     """A QPU that answers when its sample set is read, and fails on demand.
 
     A call that Ocean rejects (off the graph, an unknown parameter, a value that is not JSON) raises
-    at once. One that the solver refuses raises ``SolverFailureError`` when it is read. Any other is
-    paid for, whether it is read or not.
+    at once. One that the solver refuses raises ``SolverFailureError`` when it is read, without a
+    status or an id. Any other is paid for, whether it is read or not.
 
     Args:
         topology_type, topology_shape, **chip: As for `chip_properties`.
         seed: Fixes the samples of each call, in whatever order the calls are read.
         fail_on: The numbers of calls that fail, from 0, or a function of (number, bqm, parameters).
-        fail_with: The class of their error. After a ``KeyboardInterrupt`` the answer can still be
-            read. Only a call that fails with that or with a timeout is paid for.
-        fail_when: ``"read"``, or ``"submitted"`` for an error at once, which costs nothing.
+        fail_with: Makes their error from a message. After a ``KeyboardInterrupt`` the answer can
+            still be read. Only a call that fails with that, with a timeout or with an HTTP status
+            is paid for.
+        fail_when: ``"read"``; ``"submitted"`` for an error at once; or ``"posted"`` for one that
+            is read, but came before the call had an id. The last two cost nothing.
         failover: As for ``DWaveSampler``.
         dynamics, noise: How it anneals. `noise` may set ``h_noise``, ``j_noise`` and
             ``final_temperature``, which its properties do not tell.
@@ -73,7 +80,7 @@ class FakeQPU(DWaveSampler):
         noise=None,
         **chip,
     ):
-        assert fail_when in ("read", "submitted")
+        assert fail_when in ("read", "submitted", "posted")
         self.seed, self.dynamics, self.noise = seed, dynamics, noise or {}
         self.fail_on, self.fail_with, self.fail_when = fail_on, fail_with, fail_when
         self.calls, self.events, self.charges, self.refused = [], [], [], []
@@ -140,17 +147,19 @@ class InProcessClient:
         qpu.calls.append((bqm, sent))
         qpu.events.append(("submit", number))
 
-        error = None
+        error, accepted = None, True
         if qpu.fail_on(number, bqm, sent) if callable(qpu.fail_on) else number in qpu.fail_on:
             error = qpu.fail_with(f"call {number} failed on demand")
             if qpu.fail_when == "submitted":
                 raise error
+            accepted = qpu.fail_when == "read"
         try:
             self._rules.check(bqm, sent)
         except ValueError as reason:
             qpu.refused.append(str(reason))
-            error = SolverFailureError(str(reason))
-        if error is None or isinstance(error, AFTER_PAYING):
+            error, accepted = SolverFailureError(str(reason)), False
+        in_transit = isinstance(error, AFTER_PAYING) or getattr(error, "error_code", None)
+        if accepted and (error is None or in_transit):
             qpu.charges.append(_access_time(TIMING, bqm, sent))
 
         def arrive():
@@ -165,7 +174,8 @@ class InProcessClient:
                 answer = self._answer(number, bqm, sent, future.solver.properties)
                 future._set_message({"type": request["type"], "answer": answer})
 
-        future.id, future.label = f"problem-{number}", request.get("label")
+        if accepted:
+            future.id, future.label = f"problem-{number}", request.get("label")
         future._results_ready_event = _SetOnWait(arrive)
 
     def _answer(self, number, bqm, sent, stated):

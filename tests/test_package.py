@@ -65,13 +65,35 @@ def test_importing_everything_gives_no_warning_and_leaves_out_what_is_slow():
     assert python(code) == "[] set()"
 
 
+def sources():
+    return {path: ast.parse(path.read_text("utf-8")) for path in (ROOT / "ringembed").rglob("*.py")}
+
+
+def test_no_two_classes_share_a_name():
+    names = [
+        node.name
+        for tree in sources().values()
+        for node in tree.body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    ]
+    assert [name for name in names if names.count(name) > 1] == []
+
+
+def test_only_the_pipeline_knows_its_steps():
+    steps = "ringembed.pipeline.", "ringembed.submission._physical", "ringembed.submission._submit"
+    for path, tree in sources().items():
+        if path.relative_to(ROOT).parts[1] in LAYERS[: LAYERS.index("pipeline")]:
+            modules = [n.module for n in ast.walk(tree) if isinstance(n, ast.ImportFrom)]
+            assert not any(module.startswith(steps) for module in modules), path
+
+
 def test_imports_point_down_the_layers():
-    for path in (ROOT / "ringembed").rglob("*.py"):
+    for path, tree in sources().items():
         layer = path.relative_to(ROOT).parts[1].removesuffix(".py")
         if layer in ("__init__", "__main__"):
             continue
         above = LAYERS[: LAYERS.index(layer)] if layer in LAYERS else LAYERS[:-1]
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("ringembed"):
                 imported = node.module.split(".")[1:2] or [alias.name for alias in node.names]
                 assert set(imported).isdisjoint(above), path

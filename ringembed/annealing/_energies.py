@@ -12,6 +12,9 @@ from ringembed.core._model import Model
 _LANES = 8
 """The states that share one pass over the model. Each has a bit in every variable's mask."""
 
+_FEW_VALUES = 10_000
+"""Beyond so many, ``np.packbits`` is slower than a pass for each lane."""
+
 _BITS = (np.arange(256)[:, np.newaxis] >> np.arange(_LANES) & 1).astype(np.float64)
 _VALUES = {dimod.BINARY: _BITS, dimod.SPIN: 2 * _BITS - 1}
 """For each mask, the variable's values in those states."""
@@ -19,11 +22,14 @@ _VALUES = {dimod.BINARY: _BITS, dimod.SPIN: 2 * _BITS - 1}
 
 def energies_of(model: Model, up: np.ndarray) -> np.ndarray:
     """Return the energy of each row of `up`, which says whether each variable is up."""
-    masks = np.zeros((math.ceil(len(up) / _LANES), len(model)), dtype=np.uint8)
     bits = np.asarray(up, dtype=bool).view(np.uint8)
-    for lane in range(min(_LANES, len(up))):  # This is several times as fast as np.packbits.
-        rows = bits[lane::_LANES]
-        masks[: len(rows)] += rows * np.uint8(1 << lane)
+    if bits.size <= _FEW_VALUES:
+        masks = np.ascontiguousarray(np.packbits(bits, axis=0, bitorder="little"))
+    else:
+        masks = np.zeros((math.ceil(len(up) / _LANES), len(model)), dtype=np.uint8)
+        for lane in range(min(_LANES, len(up))):
+            rows = bits[lane::_LANES]
+            masks[: len(rows)] += rows * np.uint8(1 << lane)
     energies = np.empty(_LANES * len(masks))
     # Unsigned, so that Numba leaves out its test for a negative index.
     terms = model.linear, np.asarray(model.edges, dtype=np.int64).view(np.uint64), model.quadratic

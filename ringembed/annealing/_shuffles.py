@@ -9,6 +9,7 @@ stay in that order, on every CPU, until `exceeds` turns them into spins again.
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache, partial, reduce
 from typing import Any
 
@@ -61,7 +62,10 @@ class _Registers:
 
     def __init__(self, context: Any, builder: Any, lanes: int) -> None:
         self.builder = builder
-        self.size, self.instruction = _lookup_instruction(*context.codegen().magic_tuple(), lanes)
+        self.size, self.instruction = ENTRIES, None
+        with suppress(AttributeError):  # This way to learn the CPU is private to Numba.
+            cpu = context.codegen().magic_tuple()
+            self.size, self.instruction = _lookup_instruction(*cpu, lanes)
 
     def pick(self, first: Any, second: Any, lanes: Iterable[int]) -> Any:
         """Return the chosen `lanes` of two vectors laid end to end."""

@@ -67,12 +67,8 @@ def compare(
     chosen = [_shared.strength(rule) for rule in rules] or list(_compare.ALL_RULES)
     problem, parameters = source.load(), run.parameters()
     known = Optimum.given(problem, optimum, best_cut)
-    if problem.is_constrained and where.embedding is not None:
-        raise click.UsageError(
-            "The graph of a constrained model depends on the penalties that are learnt for it, so "
-            "compare takes no --embedding for one."
-        )
-    location = where.locate(problem.model, run.child)
+    bqm = problem.model if where.embedding is None else source.binary_model(problem)
+    location, penalties = where.locate(bqm, run.child), source.load_penalties(problem)
 
     with _shared.executor_at(scheduler) as executor, run.running(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "optimum=")  # That is said below, in the file's values.
@@ -87,6 +83,7 @@ def compare(
             optimum=None if known is None else known.energy,
             scales=_SWEEP if sweep else (1,),
             descent=descent,
+            penalties=penalties,
             seed=seed,
             executor=executor,
             progress=_shared.on_terminal(),

@@ -40,29 +40,21 @@ def embed(
     """Find an embedding for the problem in FILE, or else for a built-in example."""
     from ringembed.embedding._calibration import Calibration
     from ringembed.formats._embeddings import write_embedding
-    from ringembed.pipeline._checking import check
-    from ringembed.pipeline._placing import place_copies
 
     _shared.check_output(output, (".json",), source.file, where.files)
     _shared.check_plot(plot, source.file, where.files)
     problem, parameters = source.load(), run.parameters()
-    if problem.is_constrained:
-        raise click.UsageError(
-            "The graph of a constrained model depends on the penalties that are learnt for it. "
-            "Give the file to sample or compare, which embed it themselves."
-        )
+    bqm = source.binary_model(problem)
     with run.running():
-        location, plan = where.locate(problem.model, run.child), None
-        if chain_strength is None:
-            options, placer = location.prepare(run.child, parameters, seed)
-            copies = place_copies(check(problem.model, options), placer, options.copies)
-        else:
-            plan, options = location.plan(
-                problem.model, chain_strength, run.child, parameters, seed
-            )
-            copies = plan.choice.chains
+        location = where.locate(bqm, run.child)
+        job = location.job(
+            run.child, {"seed": seed, "progress": _shared.on_terminal()} | parameters
+        )
+        request = job.check(bqm, chain_strength)
+        plan = None if chain_strength is None else job.plan(request)
+        copies = job.place(request).copies if plan is None else plan.choice.chains
     target = copies[0].grown_to or location.name
-    summary = _summary.of_chains(problem.model, target, copies) | {"seed": seed}
+    summary = _summary.of_chains(bqm, target, copies) | {"seed": seed}
     click.echo(_summary.as_text(summary | _summary.of_strengths(plan, chain_strength), as_json))
 
     chip = chip_of(run.child)
@@ -71,7 +63,8 @@ def embed(
         if plan is None:
             write_embedding(output, copies, saved_as)
         else:
-            Calibration({**plan.choice.as_calibration(options), "target": saved_as}).save(output)
+            calibration = plan.choice.as_calibration(job.options)
+            Calibration({**calibration, "target": saved_as}).save(output)
     if plot is not None:
         from ringembed.cli.picture._figure import draw
         from ringembed.experiments._plotting import save

@@ -1,7 +1,6 @@
 """``ringembed sample``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,9 +8,6 @@ from ringembed.cli import _shared, _summary
 from ringembed.cli.options._problem import ProblemOptions, problem_options
 from ringembed.cli.options._sampler import SamplerOptions, sampler_options
 from ringembed.cli.options._target import NONE, TargetOptions, target_options
-
-if TYPE_CHECKING:
-    import dimod
 
 
 @click.command()
@@ -40,10 +36,11 @@ def sample(
 
     An LP or CQM file may have constraints, for which penalties are then learnt.
     """
+    from ringembed.cli._embedder import Embedder
     from ringembed.core import _checks
     from ringembed.formats._write import write_samples
-    from ringembed.pipeline import _running
-    from ringembed.strengths._spec import DEFAULT, parse
+    from ringembed.penalties._composite import PenaltyComposite
+    from ringembed.strengths._spec import parse
 
     embedded = where.target != NONE
     if chain_strength is not None and not embedded:
@@ -54,40 +51,25 @@ def sample(
     if isinstance(reads := parameters.get("num_reads"), int):
         _checks.reads_within_limit(reads, len(problem.model.variables))
 
+    penalties = source.load_penalties(problem)
     with run.running():
-        penalised = _shared.penalised(problem, run.child, embedded, seed)
-        bqm = problem.model if penalised is None else penalised.bqm
-        if embedded:
-            location = where.locate(bqm, run.child)
-            rule = location.calibration or DEFAULT if rule is None else rule
-            plan, options = location.plan(bqm, rule, run.child, parameters, seed)
-            sampleset, copies = _running.run(plan, options), plan.choice.chains
-            target = copies[0].grown_to or location.name
+        child = Embedder(run.child, where, rule) if embedded else run.child
+        sampler = PenaltyComposite(child)
+        parameters = {"seed": seed, "progress": _shared.on_terminal(), **parameters}
+        if problem.is_constrained:
+            sampleset = sampler.sample_cqm(problem.model, penalties=penalties, **parameters)
         else:
-            plan, copies, target = None, [], NONE
-            sampleset = _as_it_is(bqm, run.child, parameters, seed)
-        if penalised is not None:
-            sampleset = penalised.read(sampleset)
-        summary = {
-            **_summary.of_samples(problem, sampleset),
-            **_summary.of_chains(bqm, target, copies),
-            **_summary.of_strengths(plan, rule),
-            "seed": seed,
-        }
+            sampleset = sampler.sample(problem.model, **parameters)
+        chains = sampleset.info.pop(Embedder.SUMMARY, None)
+        if chains is None:
+            bqm = problem.model
+            if problem.is_constrained:
+                bqm, _ = sampler.to_bqm(bqm, penalties=sampleset.info["penalties"])
+            chains = _summary.of_chains(bqm, NONE, []) | _summary.of_strengths(None, None)
+        summary = {**_summary.of_samples(problem, sampleset), **chains, "seed": seed}
     click.echo(_summary.as_text(summary, as_json))
     if output is not None:
         sampleset.record.energy = problem.own(sampleset.record.energy)
-        if penalised is not None and penalised.pilots_best is not None:
+        if summary.get("pilots_best") is not None:
             sampleset.info["penalty_pilots"]["best_objective"] = summary["pilots_best"]
         write_samples(output, sampleset)
-
-
-def _as_it_is(
-    bqm: "dimod.BQM", sampler: "dimod.Sampler", parameters: dict[str, Any], seed: int | None
-) -> "dimod.SampleSet":
-    from ringembed.core import _checks
-    from ringembed.machines._child import Child
-
-    if "progress" in sampler.parameters:
-        parameters = {"progress": _shared.on_terminal(), **parameters}
-    return sampler.sample(bqm, **parameters, **Child.of(sampler).seeded(_checks.seed(seed)))

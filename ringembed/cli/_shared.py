@@ -13,11 +13,6 @@ from ringembed.core._extras import require
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    import dimod
-
-    from ringembed.formats._problem import ProblemFile
-    from ringembed.penalties._penalised import Penalised
-
 _CONNECT_SECONDS = 10
 
 FILE = click.Path(dir_okay=False, path_type=Path)
@@ -66,19 +61,6 @@ def strength(text: str) -> Any:
         return float(text)
     except ValueError:
         return text
-
-
-def penalised(
-    problem: "ProblemFile", sampler: "dimod.Sampler", embedded: bool, seed: int | None
-) -> "Penalised | None":
-    """Learn the penalties of a `problem`, if it is constrained."""
-    if not problem.is_constrained:
-        return None
-    from ringembed.machines._child import Child
-    from ringembed.penalties._penalised import Penalised, is_warm
-
-    warm = embedded or is_warm(Child.of(sampler))
-    return Penalised.of(problem.model, None, seed, warm=warm, progress=on_terminal())
 
 
 def on_terminal() -> bool:

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
     from ringembed.embedding._chains import Chains
     from ringembed.formats._problem import ProblemFile
-    from ringembed.pipeline._planning import Plan
+    from ringembed.pipeline import Plan
 
 _VERSION = 1
 _VALUES_SHOWN = 12
@@ -38,7 +38,7 @@ def of_samples(problem: "ProblemFile", sampleset: "dimod.SampleSet") -> dict[str
         summary["chain_break_fraction"] = np.average(record.chain_break_fraction, weights=reads)
     if problem.is_constrained:
         record = record[record.is_feasible]
-        found = sampleset.info["penalty_pilots"]["best_objective"]
+        found = sampleset.info.get("penalty_pilots", {}).get("best_objective")
         summary["num_feasible"] = record.num_occurrences.sum()
         summary["feasible_share"] = record.num_occurrences.sum() / reads.sum()
         summary["pilots_best"] = None if found is None else problem.own(found)

@@ -2,6 +2,7 @@
 
 import inspect
 import operator
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -9,20 +10,23 @@ import dimod
 import networkx as nx
 
 from ringembed.annealing._sampler import HeatBathSampler
-from ringembed.composites import _defaults
 from ringembed.embedding._calibration import Calibration
 from ringembed.machines._child import Child
-from ringembed.pipeline._checking import Options, check
-from ringembed.pipeline._chip import Chip, current_structure
-from ringembed.pipeline._multiple import sample_multiple
-from ringembed.pipeline._placers import Placer
-from ringembed.pipeline._placing import on_working_qubits, place, placer_for, read_target
-from ringembed.pipeline._planning import Plan, plan
-from ringembed.pipeline._running import run
+from ringembed.pipeline import Chip, Job, Plan, Request, Target, read_target
 from ringembed.search._find import find_embedding
-from ringembed.strengths._spec import Spec, parse
-from ringembed.submission._problem import Problem
 from ringembed.targets._names import Growing, Rings
+
+
+class _AsInOcean:
+    """Reads as this attribute of Ocean's composite, which the problem inspector sets."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Any:
+        from dwave.system import EmbeddingComposite
+
+        return getattr(EmbeddingComposite, self.name)
 
 
 class EmbeddingComposite(dimod.ComposedSampler):
@@ -58,13 +62,14 @@ class EmbeddingComposite(dimod.ComposedSampler):
     properties: dict[str, Any] = None  # type: ignore[assignment]
     """The child's properties, under ``"child_properties"``."""
 
-    return_embedding_default: Any = _defaults.AsInOcean()
+    return_embedding_default: Any = _AsInOcean()
     """What ``return_embedding=None`` means. Unless set, what it means to Ocean's composite."""
 
-    warnings_default: Any = _defaults.AsInOcean()
+    warnings_default: Any = _AsInOcean()
     """What ``warnings=None`` means. Unless set, what it means to Ocean's composite."""
 
     _usual_copies: int | str = 1
+    _keeps_zeros = False
 
     # These defaults also serve pickles of version 0.1.0, which may lack the attributes.
     _chip: Chip | None = None
@@ -165,7 +170,7 @@ class EmbeddingComposite(dimod.ComposedSampler):
             >>> len(sampleset), sorted(set(sampleset.record["copy"].tolist()))
             (20, [0, 1])
         """
-        options = self._options(
+        job = self._job(
             chain_break_method=chain_break_method,
             chain_break_fraction=chain_break_fraction,
             embedding_parameters=embedding_parameters,
@@ -179,8 +184,7 @@ class EmbeddingComposite(dimod.ComposedSampler):
             progress=progress,
             **parameters,
         )
-        problem = check(bqm, options)
-        return run(self._plan(problem, parse(chain_strength, problem.model), options), options)
+        return job.run(self._plan(job, job.check(bqm, chain_strength)))
 
     def calibrate(
         self,
@@ -236,7 +240,7 @@ class EmbeddingComposite(dimod.ComposedSampler):
             >>> len(sampler.sample(bqm, calibration, copies=2, num_reads=10))
             20
         """
-        options = self._options(
+        job = self._job(
             chain_break_method=chain_break_method,
             chain_break_fraction=chain_break_fraction,
             embedding_parameters=embedding_parameters,
@@ -249,13 +253,12 @@ class EmbeddingComposite(dimod.ComposedSampler):
             progress=progress,
             **parameters,
         )
-        problem = check(bqm, options)
-        spec = parse("calibrate" if chain_strength is None else chain_strength, problem.model)
-        choice = self._plan(problem, spec, options).choice
+        request = job.check(bqm, "calibrate" if chain_strength is None else chain_strength)
+        choice = self._plan(job, request).choice
         if choice.failure is not None:
             choice.failure.add_note("No pilot answered, so there is no calibration.")
             raise choice.failure
-        return choice.as_calibration(options)
+        return choice.as_calibration(job.options)
 
     def sample_multiple(
         self,
@@ -293,17 +296,27 @@ class EmbeddingComposite(dimod.ComposedSampler):
             [4, 9]
         """
         shared = parameters.pop("chain_strength", None)
-        options = self._options(**parameters)
-        placer = self._placer(options)
-        return sample_multiple(bqms, chain_strengths, shared, initial_states, placer, options)
+        return self._job(**parameters).run_many(bqms, chain_strengths, shared, initial_states)
 
-    def _options(self, **arguments: Any) -> Options:
+    def _job(self, **arguments: Any) -> Job:
         """Check a call's arguments, with the composite's defaults filled in."""
         given = arguments.get("embedding_parameters") or {}
         arguments["embedding_parameters"] = {**self.embedding_parameters, **given}
-        child = Child.of(self.child)
-        self._follow(child)
-        return _defaults.options_of(self, child, arguments, self.scale_aware)
+        if arguments.get("return_embedding") is None:
+            arguments["return_embedding"] = _default(self, "return_embedding_default")
+        self._follow(child := Child.of(self.child))
+        return Job.of(
+            child,
+            self._target_of(child),
+            arguments,
+            search=self.find_embedding,
+            keep_zeros=self._keeps_zeros,
+            scale_aware=self.scale_aware,
+            default_warnings=_default(self, "warnings_default"),
+        )
+
+    def _plan(self, job: Job, request: Request) -> Plan:
+        return job.plan(request)
 
     def _follow(self, child: Child) -> None:
         """Update the graph, parameters and properties if the child has changed its solver."""
@@ -314,29 +327,32 @@ class EmbeddingComposite(dimod.ComposedSampler):
         self._describe_child()
         search, same_graph = self._structure_search, before[:2] == now[:2]
         if not same_graph and self._target is None and search is not None:
-            self.target_structure = current_structure(search(self.child))
+            self.target_structure = read_target(None, self.child, search)[1]
             self._chip_changed = True
 
     def _describe_child(self) -> None:
         self.parameters = {**self.child.parameters, **{name: [] for name in PARAMETERS}}
         self.properties["child_properties"] = dict(self.child.properties)
 
-    def _plan(self, problem: Problem, spec: Spec, options: Options) -> Plan:
-        placer = self._placer(options)
-        spec = on_working_qubits(spec, placer, options.copies)
-        return plan(problem, spec, place(problem, spec, placer, options), options)
-
-    def _placer(self, options: Options, keep_zeros: bool = False) -> Placer:
-        target = self._target_of(options.call.child)
-        return placer_for(target, options, self.find_embedding, keep_zeros)
-
-    def _target_of(self, child: Child) -> Chip | Rings | Growing:
+    def _target_of(self, child: Child) -> Target:
         if self.target_structure is None:
             assert isinstance(self._target, Rings | Growing)
             return self._target
         if self._chip is None or self._chip.structure is not self.target_structure:
             self._chip = Chip(self.target_structure, child, self._target)
         return self._chip
+
+
+def _default(composite: Any, name: str) -> Any:
+    """Return the default called `name`, without importing ``dwave.system``.
+
+    That import takes a second. Until it has happened nobody can have changed Ocean's defaults,
+    which are off, so a default that follows Ocean's is returned as None.
+    """
+    if "dwave.system" in sys.modules:
+        return getattr(composite, name)
+    value = inspect.getattr_static(composite, name)
+    return None if isinstance(value, _AsInOcean) else getattr(composite, name)
 
 
 def _solver_of(child: Child) -> tuple[Any, ...] | None:

@@ -12,13 +12,7 @@ import networkx as nx
 from ringembed.composites._embedding import EmbeddingComposite
 from ringembed.embedding._chains import Chains
 from ringembed.machines._child import Child
-from ringembed.pipeline._checking import Options, check
-from ringembed.pipeline._on_embeddings import OnEmbeddings
-from ringembed.pipeline._placers import Placer
-from ringembed.pipeline._placing import given_embedding
-from ringembed.pipeline._planning import Plan
-from ringembed.strengths._spec import Spec
-from ringembed.submission._problem import Problem
+from ringembed.pipeline import Job, Plan, Request, given_embedding
 from ringembed.targets._names import Edge, Structure, parse_target, structure_of
 
 if TYPE_CHECKING:
@@ -54,6 +48,7 @@ class LazyFixedEmbeddingComposite(EmbeddingComposite, dimod.Structured):
     """The embedding, once there is one."""
 
     _info: Mapping[str, Any] = {}
+    _keeps_zeros = True
 
     @property
     def nodelist(self) -> list[Hashable] | None:
@@ -90,11 +85,13 @@ class LazyFixedEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         """
         raise self._one_embedding("sample_multiple")
 
-    def _options(self, **arguments: Any) -> Options:
-        options = super()._options(**arguments)
-        if not options.copies.lone:
-            raise self._one_embedding(str(options.copies))
-        return options
+    def _job(self, **arguments: Any) -> Job:
+        job = super()._job(**arguments)
+        if not job.options.copies.lone:
+            raise self._one_embedding(str(job.options.copies))
+        if self.embedding is None:
+            return job
+        return job.on([self.embedding], self._info.get("target"), self._chip_changed)
 
     def _one_embedding(self, asked: str) -> ValueError:
         return ValueError(
@@ -102,32 +99,23 @@ class LazyFixedEmbeddingComposite(EmbeddingComposite, dimod.Structured):
             "ParallelEmbeddingComposite, which keeps them, or EmbeddingComposite"
         )
 
-    def _placer(self, options: Options, keep_zeros: bool = True) -> Placer:
-        searching = super()._placer(options, keep_zeros)
-        if self.embedding is None:
-            return searching
-        grown_to = self._info.get("target")
-        return OnEmbeddings([self.embedding], searching, grown_to, self._chip_changed)
-
-    def _plan(self, problem: Problem, spec: Spec, options: Options) -> Plan:
-        plan = super()._plan(problem, spec, options)
-        strengths = plan.models[0].strengths
-        embedding = (
-            self._fix(strengths.chains, options) if self.embedding is None else self.embedding
-        )
-        embedding.chain_strength = strengths.chain_strength()  # As in Ocean.
+    def _plan(self, job: Job, request: Request) -> Plan:
+        plan = job.plan(request)
+        sent = plan.models[0].strengths
+        # As in Ocean, the embedding tells the last strengths. One that a user holds stays as it is.
+        kept = self._fixed(sent.chains) if self.embedding is None else self.embedding
+        self._keep(kept.with_strength(sent.chain_strength()))
         return plan
 
-    def _fix(self, chains: Chains, options: Options) -> "Embedding":
-        """Keep `chains`, with all couplers between them, and any target that grew."""
+    def _fixed(self, chains: Chains) -> "Embedding":
+        """Return `chains` with all couplers between them, and keep any target that grew."""
         if chains.grown_to is not None:
             self._info = {"target": chains.grown_to}
             self.target_structure = structure_of(parse_target(chains.grown_to))
-        return self._keep(given_embedding(chains.structure, self._target_of(options.call.child)))
+        return given_embedding(chains.structure, self._target_of(Child.of(self.child)))
 
-    def _keep(self, embedding: "Embedding") -> "Embedding":
+    def _keep(self, embedding: "Embedding") -> None:
         self.embedding = self.properties["embedding"] = embedding
-        return embedding
 
 
 class FixedEmbeddingComposite(LazyFixedEmbeddingComposite):
@@ -168,8 +156,8 @@ class FixedEmbeddingComposite(LazyFixedEmbeddingComposite):
             warnings.warn("source_adjacency is deprecated", DeprecationWarning, stacklevel=2)
             graph = nx.Graph({v: list(others) for v, others in source_adjacency.items()})
             bqm = dimod.BQM(dict.fromkeys(graph, 0), dict.fromkeys(graph.edges, 0), 0, "SPIN")
-            options = self._options()
-            self._fix(self._placer(options).one(check(bqm, options)), options)
+            job = self._job()
+            self._keep(self._fixed(job.place(job.check(bqm)).copies[0]))
         else:
             raise TypeError("either embedding or source_adjacency must be provided")
 

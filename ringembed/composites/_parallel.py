@@ -13,11 +13,7 @@ import numpy as np
 from ringembed.composites._embedding import EmbeddingComposite
 from ringembed.core._model import check_is_bqm
 from ringembed.machines._child import Child
-from ringembed.pipeline._checking import Options
-from ringembed.pipeline._chip import Chip
-from ringembed.pipeline._on_embeddings import OnEmbeddings
-from ringembed.pipeline._placers import Placer
-from ringembed.pipeline._placing import given_embedding
+from ringembed.pipeline import Chip, Job, Target, given_embedding
 from ringembed.search._packing import find_embeddings
 from ringembed.targets._names import Edge
 
@@ -212,16 +208,18 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
         sampleset.info.update(info)
         return sampleset
 
-    def _options(self, **arguments: Any) -> Options:
-        """Narrow the limits to `h_range` and `j_range`, as Ocean does.
+    def _job(self, **arguments: Any) -> Job:
+        """Use the embeddings, and narrow the limits to `h_range` and `j_range`, as Ocean does.
 
         Bonds may still use the negative part of an extended range.
         """
-        options = super()._options(**arguments)
-        scaling = options.call.scaling
-        limits = scaling.limits
+        job = super()._job(**arguments)
+        if _frozen(self.embeddings) != self._given:  # The user has changed them.
+            self._check_embeddings(None, self._target_of(job.options.call.child))
+        job = job.on(self._checked, None, self._chip_changed)
+        limits = job.options.call.scaling.limits
         if self.h_range is None or self.j_range is None or limits.integer_biases:
-            return options
+            return job
         (least, most), (strongest, largest) = limits.h_range, limits.coupling_range
         limits = replace(
             limits,
@@ -231,7 +229,7 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
                 min(largest, self.j_range[1]),
             ),
         )
-        return replace(options, call=replace(options.call, scaling=replace(scaling, limits=limits)))
+        return job.within(limits)
 
     def _describe_child(self) -> None:
         """Also adopt a new solver's ranges, unless the user has set other ones."""
@@ -242,15 +240,9 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
             if np.array_equal(getattr(self, name), old):
                 setattr(self, name, self._stated_ranges[name])
 
-    def _placer(self, options: Options, keep_zeros: bool = False) -> Placer:
-        if list(map(id, self.embeddings)) != list(map(id, self._given)):  # The user changed them.
-            chip = self._target_of(options.call.child)
-            assert isinstance(chip, Chip)
-            self._check_embeddings(None, chip)
-        return OnEmbeddings(self._checked, super()._placer(options), None, self._chip_changed)
-
-    def _check_embeddings(self, source: nx.Graph | None, chip: Chip) -> None:
-        _check(given := list(self.embeddings), source, chip)
+    def _check_embeddings(self, source: nx.Graph | None, chip: Target) -> None:
+        assert isinstance(chip, Chip)
+        _check(given := _frozen(self.embeddings), source, chip)
         self._given, self._checked = given, [given_embedding(chains, chip) for chains in given]
 
     def _search(
@@ -278,7 +270,11 @@ class ParallelEmbeddingComposite(EmbeddingComposite, dimod.Structured):
                 f"no embeddings found for {len(source):,} variables and {source.size():,} "
                 f"couplings on {chip.name!r}: try another embedder or other embedder_kwargs"
             )
-        return [{v: tuple(chain) for v, chain in embedding.items()} for embedding in found]
+        return _frozen(found)
+
+
+def _frozen(embeddings: Iterable[_Embedding]) -> list[_Embedding]:
+    return [{v: tuple(chain) for v, chain in embedding.items()} for embedding in embeddings]
 
 
 def _as_in_ocean(copies: int | str) -> dict[str, Any]:

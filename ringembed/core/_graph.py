@@ -29,7 +29,7 @@ def adjacency(num_nodes: int, edges: np.ndarray) -> Adjacency:
 def starts_of(lengths: np.ndarray) -> np.ndarray:
     """Return the CSR offsets of rows of these `lengths`: each start, and then the last end."""
     starts = np.zeros(len(lengths) + 1, dtype=np.int64)
-    np.cumsum(lengths, out=starts[1:])
+    np.add.accumulate(lengths, dtype=np.int64, out=starts[1:])
     return starts
 
 
@@ -38,7 +38,7 @@ def runs(starts: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray
     firsts = starts[chosen]
     lengths = starts[chosen + 1] - firsts
     packed = starts_of(lengths)
-    return np.arange(packed[-1]) + np.repeat(firsts - packed[:-1], lengths), lengths
+    return np.arange(packed[-1]) + (firsts - packed[:-1]).repeat(lengths), lengths
 
 
 @jit

@@ -3,6 +3,7 @@
 import inspect
 import sys
 import threading
+import time
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,8 +13,44 @@ from typing import Any
 
 import numba
 from numba import types
-from numba.core.caching import FunctionCache
 from numba.extending import intrinsic, is_jitted, register_jitable
+
+_QUIET_SECONDS = 1.5
+"""Once a thread has compiled for this long, a person at a terminal is told why they wait."""
+
+
+class _Compiling(threading.local):
+    """The `seconds` for which a thread has compiled code, or loaded it from the cache."""
+
+    seconds, _depth = 0.0, 0
+
+    @contextmanager
+    def timed(self) -> Iterator[None]:
+        """Count the time of a compilation, within which there may be others."""
+        notice = threading.Timer(max(_QUIET_SECONDS - self.seconds, 0), _explain_the_wait)
+        if not self._depth and sys.stderr is not None and sys.stderr.isatty():
+            notice.start()
+        before, started = self.seconds, time.perf_counter()
+        self._depth += 1
+        try:
+            yield
+        finally:
+            self._depth -= 1
+            self.seconds = before + time.perf_counter() - started
+            notice.cancel()
+
+
+_compiling = _Compiling()
+
+
+@cache  # So it is said only once.
+def _explain_the_wait() -> None:
+    print("ringembed is compiling its code, which it keeps for next time.", file=sys.stderr)
+
+
+def seconds_worked() -> float:
+    """Return the reading of a clock that stands still while this thread compiles."""
+    return time.perf_counter() - _compiling.seconds
 
 
 def jit(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -28,25 +65,37 @@ def jit(function: Callable[..., Any]) -> Callable[..., Any]:
     compiled = numba.njit(function, **options)
     if is_jitted(compiled):
         with suppress(RuntimeError):  # Raised if no folder for a cache is writable.
-            compiled._cache = _ForgivingCache(function)
-        compiled.compile = _reraising_interrupts()(compiled.compile)
+            compiled.enable_caching()
+        _forgive(getattr(compiled, "_cache", None))
+        compiled.compile = _compiling.timed()(_reraising_interrupts()(compiled.compile))
     return compiled
 
 
-class _ForgivingCache(FunctionCache):
-    """Numba's cache, except that a damaged file or a full disk only means compiling again."""
+def _forgive(disk: Any) -> None:
+    """Make a damaged file or a full disk mean only that Numba's cache misses.
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    That cache is private to Numba. If it is not as expected, it is left as it is.
+    """
+    if not all(hasattr(disk, name) for name in ("load_overload", "save_overload", "flush")):
+        return
+    # Before it loads anything, Numba takes a third of a second to set up its compiler and its
+    # runtime. Our functions need neither, in the versions in which that has been tested.
+    is_tested = numba.version_info.short <= (0, 68)
+    load = (is_tested and getattr(disk, "_load_overload", None)) or disk.load_overload
+
+    def load_or_forget(*args: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            return load(*args)
         except Exception:  # Unpickling a damaged file can raise an error of any type.
             with suppress(OSError):
-                self.flush()
+                disk.flush()
             return None
 
-    def save_overload(self, signature: Any, result: Any) -> None:
+    def save_or_skip(*args: Any, save: Any = disk.save_overload) -> None:
         with suppress(Exception):  # Saving reads the index too, which may be beyond mending.
-            super().save_overload(signature, result)
+            save(*args)
+
+    disk.load_overload, disk.save_overload = load_or_forget, save_or_skip
 
 
 @contextmanager

@@ -5,6 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
+_PLAIN = str | int | float | None
+
 
 class Key(str):
     """A string that hashes and compares as the label, such as a tuple, that it was made from.
@@ -59,4 +61,4 @@ def as_key(label: Hashable) -> Hashable:
     """Return a value that equals `label` and is a valid JSON key."""
     if isinstance(label, np.generic):
         label = label.item()
-    return label if isinstance(label, str | int | float | None) else Key(label)
+    return label if isinstance(label, _PLAIN) else Key(label)

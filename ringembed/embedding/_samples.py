@@ -7,7 +7,7 @@ import dimod
 import numpy as np
 
 from ringembed.core import _checks
-from ringembed.embedding._transforms import majority, values_of
+from ringembed.embedding._reads import majority, values_of
 
 
 def majority_vote_random_ties(

@@ -1,7 +1,7 @@
 """The value in which every rule, tuning and calibration ends."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, Self
 
@@ -16,7 +16,7 @@ class Fitting(Enum):
     """How far strengths may be changed to suit a child, when their physical model is built."""
 
     NONE = auto()
-    """They are sent as they are. The user gave them, or they have been fitted already."""
+    """They are sent as they are, as those that the user gave must be."""
 
     RANGE = auto()
     """They follow the child's units and stay within its range. They come from a calibration."""
@@ -40,7 +40,7 @@ class Strengths:
         ceiling: On a machine of whole numbers, the strength that the end of its range stands for.
             Without one, no bias is cut off.
         coarseness: Until there is a `ceiling`, the factor on the one at which rounding loses least.
-        fitting: What is still to be done for the child. Until then they are in the problem's units.
+        fitting: How far they may be changed to suit a child.
         factor: What the bonds have been multiplied by since they were made.
     """
 
@@ -55,16 +55,22 @@ class Strengths:
     factor: float = 1.0
     coarseness: float = 1.0
 
+    def _with(self, **changes: Any) -> Self:
+        """Do as ``dataclasses.replace``, which would take a twentieth of a small call."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), **changes)
+        return twin
+
     def scaled(self, factor: float) -> Self:
         """Return these with every bond `factor` times as strong."""
         if factor == 1:
             return self
         stated = None if isinstance(self.stated, dict | None) else factor * self.stated
-        return replace(self, bonds=factor * self.bonds, stated=stated, factor=factor * self.factor)
+        return self._with(bonds=factor * self.bonds, stated=stated, factor=factor * self.factor)
 
     def without_bonds(self) -> Self:
         """Return these with every bond at zero, which leaves the problem's own biases."""
-        return replace(self, bonds=np.zeros_like(self.bonds), stated=None)
+        return self._with(bonds=np.zeros_like(self.bonds), stated=None)
 
     def at_least(self, floors: np.ndarray | float) -> Self:
         """Return these with no bond below its chain's floor."""
@@ -72,13 +78,15 @@ class Strengths:
 
     def at_most(self, cap: float) -> Self:
         """Return these with no two qubits held together by more than `cap`."""
+        if not self.chains.are_rings:
+            return self._bounded(np.minimum, np.full(len(self.model), cap))
         doubled = (self.chains.lengths == 2) & (self.chains.bond_counts == 2)  # A ring of two.
         return self._bounded(np.minimum, np.where(doubled, cap / 2, cap))
 
     def _bounded(self, choose: np.ufunc, bounds: np.ndarray) -> Self:
         stated = choose(self.stated, bounds) if isinstance(self.stated, np.ndarray) else None
         bonds = choose(self.bonds, bounds[self.chains.bond_owners])
-        return replace(self, bonds=bonds, stated=stated)
+        return self._with(bonds=bonds, stated=stated)
 
     def chain_strength(self) -> Any:
         """Return the strengths in a form that can be passed back, and written as JSON."""

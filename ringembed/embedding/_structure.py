@@ -96,10 +96,10 @@ class Embedding(EmbeddedStructure):
 
     copy = __copy__
 
-    def reporting(self, sent: Sent) -> Self:
-        """Return a copy whose ``embed_bqm`` gives back the physical model in `sent`."""
+    def with_strength(self, chain_strength: Any, sent: Sent | None = None) -> Self:
+        """Return a copy that tells `chain_strength`, and whose ``embed_bqm`` repeats any `sent`."""
         twin = self.copy()
-        twin.chain_strength, twin.sent = sent.chain_strength, sent
+        twin.chain_strength, twin.sent = chain_strength, sent or self.sent
         return twin
 
     def embed_bqm(

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import dimod
 import numpy as np
 
+from ringembed.annealing._energies import energies_of
 from ringembed.embedding._chains import Chains
-from ringembed.embedding._reads import Reads
+from ringembed.embedding._reads import ChainReads, majority, values_of
 from ringembed.embedding._samples import coins_of, majority_vote_random_ties
-from ringembed.embedding._transforms import energies_of, majority, values_of
 
 Method = Callable[..., tuple[np.ndarray, np.ndarray]]
 
@@ -58,7 +58,7 @@ class Unembedding:
         """Whether one broken chain loses a whole read."""
         return "discard" in map(_name, self.methods)
 
-    def sampleset(self, reads: Reads, break_fraction: bool, numbered: bool) -> dimod.SampleSet:
+    def sampleset(self, reads: ChainReads, break_fraction: bool, numbered: bool) -> dimod.SampleSet:
         """Return the logical samples, method by method and copy by copy.
 
         Args:
@@ -84,7 +84,7 @@ class Unembedding:
         variables = model.label(dimod.variables.Variables())
         return dimod.SampleSet(_record(vectors), variables, reads.response.info, model.vartype)
 
-    def _resolve(self, method: Method | None, reads: Reads) -> _Resolved:
+    def _resolve(self, method: Method | None, reads: ChainReads) -> _Resolved:
         counts, lengths, (voted, num_broken) = reads.counts, reads.lengths, reads.votes
         if method is None or not counts.size:
             return _of_every_read(voted)
@@ -122,7 +122,7 @@ class Unembedding:
         return _Resolved(up[:, [column[v] for v in chains.variables]], np.asarray(rows, dtype=int))
 
 
-def _bound_to(chains: Chains, method: Any, reads: Reads) -> Method:
+def _bound_to(chains: Chains, method: Any, reads: ChainReads) -> Method:
     """Return `method`, but rebuild a ``MinimizeEnergy`` that was made for other chains."""
     from dwave.embedding.chain_breaks import MinimizeEnergy
 

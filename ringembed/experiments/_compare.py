@@ -2,9 +2,10 @@
 
 import math
 import warnings
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,34 +14,17 @@ import networkx as nx
 
 from ringembed.annealing._sampler import HeatBathSampler
 from ringembed.core import _checks
-from ringembed.core._model import Model
 from ringembed.embedding._calibration import is_calibration
-from ringembed.embedding._chains import Chains
 from ringembed.embedding._documents import copies_in
-from ringembed.embedding._strengths import Strengths
 from ringembed.experiments._comparison import Comparison
-from ringembed.experiments._entries import Entry, Results, answered, report_failures, sample_all
+from ringembed.experiments._entries import Entry, report_failures, sample_all
 from ringembed.experiments._judge import Judge
 from ringembed.experiments._rows import summarise
 from ringembed.machines._child import Child
 from ringembed.penalties._penalised import Penalised
 from ringembed.penalties._plain import Plain
-from ringembed.pipeline._checking import Copies, Options, check
-from ringembed.pipeline._choosing import choose
-from ringembed.pipeline._paid_work import attach_paid_work, attached_work
-from ringembed.pipeline._placers import OnChip, OnRings, Placer
-from ringembed.pipeline._placing import (
-    on_working_qubits,
-    place_copies,
-    placer_without_composite,
-    with_spares,
-)
-from ringembed.strengths._rules import strengths_for
-from ringembed.strengths._spec import OCEAN_RULES, OUR_RULES, Piloted, Spec, Stored, parse
-from ringembed.submission._fitting import fit_to_child
-from ringembed.submission._physical import build
-from ringembed.submission._problem import Problem
-from ringembed.submission._submit import checked
+from ringembed.pipeline import Job, Request, attach_paid_work
+from ringembed.strengths._spec import OCEAN_RULES, OUR_RULES, Piloted, Stored, parse
 
 ALL_RULES = (*OCEAN_RULES, "tuned_uniform", *OUR_RULES, "tune", "calibrate")
 
@@ -80,7 +64,8 @@ def compare(
         child_sampler: As for :class:`EmbeddingComposite`. Without `copies`, it runs once for each
             row.
         target: As for :class:`EmbeddingComposite`.
-        optimum: The least energy, if known. By default the best that is seen stands in for it.
+        optimum: The least energy, if known. By default the best that is seen stands in for it,
+            as it does, with a warning, if a read is better.
         scales: Factors by which to multiply each rule that is not tuned.
         seed: Fixes the embedding and the samples.
         embedding_parameters: For the search.
@@ -106,6 +91,7 @@ def compare(
         Exception: The child's own, if no row is left. Whatever ends the call, even
             ``KeyboardInterrupt``, the error has any finished rows as ``comparison``. What pilots
             found is in its ``calibrations`` by rule, and the latest of that is its ``calibration``.
+            For a constrained model it also has the ``penalties``.
 
     Examples:
         >>> from ringembed import compare, problems
@@ -129,55 +115,48 @@ def compare(
         _checks.integer("num_reads", parameters["num_reads"])
     if executor is not None and child.takes("num_threads"):
         parameters.setdefault("num_threads", 1)
-    own = {"seed": seed, "copies": copies, "embedding_parameters": embedding_parameters}
-    options = Options.of(child, parameters | own | {"progress": progress})
+    own = {
+        "seed": seed,
+        "copies": copies,
+        "embedding_parameters": embedding_parameters,
+        "progress": progress,
+    }
+    given = [embedding] if isinstance(embedding, Mapping) else embedding or []
+    job = Job.without_composite(child.sampler, target, given, parameters | own)
+    seed, named = job.options.seed, {name: _with_yardstick(rule) for name, rule in named.items()}
     penalised = None
     if isinstance(bqm, dimod.CQM):
         for rule in named.values():  # A misspelt rule should not wait for the pilots.
-            _parse(rule, None)
-        penalised = Penalised.of(bqm, penalties, options.seed, warm=True, progress=progress)
+            parse(rule)
+        penalised = Penalised.of(bqm, penalties, seed, warm=True, progress=progress)
     elif penalties is not None:
         raise TypeError("penalties are for a constrained model, and this one has no constraints")
     judge = Judge(bqm if penalised is None else penalised.bqm, penalised, bool(descent))
-    problem = check(judge.bqm, options)
-    specs = {name: _parse(rule, problem.model) for name, rule in named.items()}
 
-    given = [embedding] if isinstance(embedding, Mapping) else embedding or []
-    placer = placer_without_composite(target, given, options)
-    places = place_copies(problem, placer, options.copies)
-    specs = {k: on_working_qubits(spec, placer, Copies(len(places))) for k, spec in specs.items()}
-    name = places[0].grown_to or (target if isinstance(target, str) else _name_of(placer))
     entries: list[Entry] = []
-    results: Results = {}
-    summary = partial(summarise, problem, judge, optimum, places, name, options.seed)
     try:
-        for entry in _entries(problem, specs, factors, places, placer, options):
-            entries.append(entry)
-        sample_all(problem, entries, len(places), options, judge, executor, results)
-        report_failures(entries, results, options)
-        return summary(answered(entries, results))
+        placed, requests = _requests(job, judge.bqm, named, factors)
+        name = placed.copies[0].grown_to or (target if isinstance(target, str) else job.placer.name)
+        summary = partial(summarise, placed, judge, optimum, name or "the given graph", seed)
+        entries += (Entry(*row) for row in requests)
+        for k, choice in job.choose_each(dict(enumerate(requests.values()))):
+            entries[k].choice = choice
+        sample_all(job, entries, len(placed.copies), judge, executor)
+        report_failures(entries, job)
+        return summary(entries)
     except BaseException as error:
         comparison = None
         with suppress(ValueError), warnings.catch_warnings(action="ignore"):
-            comparison = summary(rows) if (rows := answered(entries, results)) else None
-        attach_paid_work(error, comparison=comparison, **_pilots_work(entries, options, error))
+            comparison = summary(entries) if any(entry.outcomes for entry in entries) else None
+        found = {entry.rule: each for entry in entries if (each := entry.calibration(job))}
+        attach_paid_work(
+            error,
+            comparison=comparison,
+            calibration=getattr(error, "calibration", next(reversed(found.values()), None)),
+            calibrations=found or None,
+            penalties=judge.penalties,
+        )
         raise
-
-
-def _name_of(placer: Placer) -> str:
-    if isinstance(placer, OnRings):
-        return "ring"
-    return (isinstance(placer, OnChip) and placer.chip.name) or "the given graph"
-
-
-def _pilots_work(
-    entries: Sequence[Entry], options: Options, error: BaseException
-) -> dict[str, Any]:
-    """Return what the pilots of `entries` found, and what any that `error` has ended had."""
-    found = {entry.rule: entry.piloted.from_pilots(options) for entry in entries if entry.piloted}
-    calibrations = {rule: each for rule, each in found.items() if each is not None}
-    last = next(reversed(calibrations.values()), None)
-    return {"calibration": last, **attached_work(error), "calibrations": calibrations or None}
 
 
 def _named(rules: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
@@ -195,47 +174,31 @@ def _named(rules: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
     return named
 
 
-def _parse(rule: Any, model: Model | None) -> Spec:
-    yardstick = isinstance(rule, str) and rule == Piloted.TUNED_UNIFORM.value
-    return Piloted.TUNED_UNIFORM if yardstick else parse(rule, model)
+def _with_yardstick(rule: Any) -> Any:
+    is_yardstick = isinstance(rule, str) and rule == Piloted.TUNED_UNIFORM.value
+    return Piloted.TUNED_UNIFORM if is_yardstick else rule
 
 
-def _entries(
-    problem: Problem,
-    rules: Mapping[str, Spec],
-    factors: Sequence[float],
-    places: Sequence[Chains],
-    placer: Placer,
-    options: Options,
-) -> Iterator[Entry]:
-    """Yield each rule at each of its scales, with its strengths on its share of the `places`."""
-    piloted = {name for name, spec in rules.items() if isinstance(spec, Piloted)}
-    rows = [(name, x) for name in rules for x in ([1.0] if name in piloted else factors)]
-    # The places are dealt out in turn, as a packer finds its best ones first.
-    hands = [range(k % len(places), len(places), len(rows)) for k in range(len(rows))]
-    untuned: dict[int, Sequence[Strengths]] = {}
-    scaling = options.call.scaling
-    for k, (name, factor) in enumerate(rows):  # First, so that a fault in one costs no pilot.
-        if isinstance(spec := rules[name], Piloted):
-            continue
-        if isinstance(spec, Stored):
-            count = Copies(min(len(copies_in(spec.calibration)), len(places)))
-            own = place_copies(problem, placer, count, spec.calibration)
-            stored = strengths_for(spec, problem, own, scaling)
-            chosen = [stored[i] for i in hands[k] if i < len(stored)] or stored[:1]
+def _requests(
+    job: Job, bqm: dimod.BQM, rules: Mapping[str, Any], factors: Sequence[float]
+) -> tuple[Request, dict[tuple[str, float], Request]]:
+    """Return `bqm` placed, and a request for each rule and scale on its share of the copies."""
+    unplaced = job.check(bqm)
+    for rule in rules.values():  # A bad rule should not wait for the search.
+        parse(rule, unplaced.problem.model)
+    placed, rows = job.place(unplaced), {}
+    count = len(placed.copies)
+    for name, rule in rules.items():
+        request = job.for_copies(count).request(placed.problem, rule)
+        if isinstance(request.spec, Stored):
+            own = min(len(copies_in(request.spec.calibration)), count)
+            request = job.for_copies(own).place(request)
         else:
-            chosen = strengths_for(spec, problem, [places[i] for i in hands[k]], scaling)
-        untuned[k] = [fit_to_child(each.scaled(factor), scaling) for each in chosen]
-    if options.tune_on_child:
-        for strengths in untuned.values():
-            checked(build([(problem, each) for each in strengths], options.call), options.call)
-    for k, (name, factor) in enumerate(rows):
-        if k in untuned:
-            yield Entry(name, factor, None, untuned[k])
-        else:
-            copies = [places[i] for i in hands[k]]
-            placement = with_spares(problem, rules[name], copies, placer, options)
-            choice = choose(problem, rules[name], placement, options)
-            sent = [fit_to_child(each, scaling) for each in choice.copies]
-            # Strengths that no pilot informed would give the rule a row that is not its own.
-            yield Entry(name, factor, choice.tuned, sent if choice.failure is None else [], choice)
+            request = replace(placed, spec=request.spec)
+        for factor in [1.0] if request.is_piloted else factors:
+            rows[name, factor] = replace(request, factor=factor)
+    # The copies are dealt out in turn, as a packer finds its best ones first.
+    return placed, {
+        row: request.only(range(k % count, len(request.copies), len(rows)) or [0])
+        for k, (row, request) in enumerate(rows.items())
+    }

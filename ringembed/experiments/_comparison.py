@@ -2,6 +2,7 @@
 
 import dataclasses
 import html
+import json
 import math
 import os
 from dataclasses import dataclass
@@ -16,6 +17,8 @@ from ringembed.formats._write import as_csv, as_json, check_destination, write_a
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ringembed.penalties._plain import Plain
 
 VERSION = 1
 SUFFIXES = (".json", ".csv")
@@ -98,6 +101,7 @@ class Comparison:
         descent: Whether the reads were judged after a steepest descent.
         pilots_best: For a constrained model, the best objective that the pilots for its penalties
             found by themselves.
+        penalties: Those penalties, as in ``info["penalties"]``.
 
     Examples:
         >>> from ringembed import compare, problems
@@ -119,6 +123,7 @@ class Comparison:
     time_kind: str = WALL_CLOCK
     descent: bool = False
     pilots_best: float | None = None
+    penalties: "Plain | None" = dataclasses.field(default=None, hash=False)
 
     def __repr__(self) -> str:
         table = self._table()
@@ -146,7 +151,8 @@ class Comparison:
             Every field, and a ``format_version``. An infinite or undefined value is null.
         """
         fields = {"format": "ringembed-comparison", "format_version": VERSION}
-        return as_json(fields | dataclasses.asdict(self), indent=2)
+        penalties = json.loads(json.dumps(self.penalties))  # This spells labels as they are read.
+        return as_json(fields | dataclasses.asdict(self) | {"penalties": penalties}, indent=2)
 
     def to_csv(self) -> str:
         """Write the rows as CSV.

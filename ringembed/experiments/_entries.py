@@ -1,157 +1,78 @@
 """Sample the rows of a comparison."""
 
-import time
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
-import dimod
-
-from ringembed.annealing._sampler import HeatBathSampler
 from ringembed.core import _progress
-from ringembed.embedding._reads import Reads
-from ringembed.embedding._strengths import Strengths
-from ringembed.embedding._unembedding import Unembedding
+from ringembed.embedding._calibration import Calibration
 from ringembed.experiments import _runner
 from ringembed.experiments._judge import Judge, Outcome
-from ringembed.pipeline._checking import Options
-from ringembed.pipeline._choosing import Choice
-from ringembed.pipeline._paid_work import attach_paid_work
-from ringembed.pipeline._warnings import warn_of_rounding
-from ringembed.submission._call import Call
-from ringembed.submission._physical import PhysicalModel, build
-from ringembed.submission._problem import Problem
-from ringembed.submission._submit import access_time, checked, group_disjoint, submit
+from ringembed.pipeline import Batch, Choice, Job, attach_paid_work
 
 _AGAIN = "A comparison saves nothing on the way: run it again, on a new cluster or on none."
 
 
-class Entry(NamedTuple):
-    """A rule at one scale, with the strengths of its copies.
+@dataclass
+class Entry:
+    """A rule at one scale. It is filled in as results arrive, so that an interruption loses none.
 
     Attributes:
-        choice: The ``chain_strength`` that pilots chose for it, if any.
-        piloted: The whole result of its pilots, if it had any.
+        choice: The strengths of its copies.
+        outcomes: What each copy gave, by the order in which they were to be sent.
+        error: The child's, if a call for one of them failed.
     """
 
     rule: str
     scale: float
-    choice: str | None
-    copies: Sequence[Strengths]
-    piloted: Choice | None = None
+    choice: Choice | None = None
+    outcomes: dict[tuple[int, int], Outcome] = field(default_factory=dict)
+    error: BaseException | None = None
 
+    def __str__(self) -> str:
+        return f"the rule {self.rule!r} at scale {self.scale:g}"
 
-Results = dict[tuple[int, int], Outcome | Exception]
-"""What has come back so far, by the number of the entry and the number of its copy."""
-
-
-class _Answer(NamedTuple):
-    """A copy's samples, with its `seconds` and `charged` as in :class:`Outcome`."""
-
-    sampleset: dimod.SampleSet
-    seconds: float
-    charged: bool
-
-
-@dataclass(frozen=True, eq=False)
-class _Task:
-    """One programming. It pickles without the target, and without any function of the user's."""
-
-    models: Sequence[PhysicalModel]
-    call: Call
-    unembedding: Unembedding
-    places: int
+    def calibration(self, job: Job) -> Calibration | None:
+        """Return what its pilots found, if it had any."""
+        return None if self.choice is None else self.choice.from_pilots(job.options)
 
 
 def sample_all(
-    problem: Problem,
-    entries: Sequence[Entry],
-    places: int,
-    options: Options,
-    judge: Judge,
-    executor: Executor | None,
-    results: Results,
+    job: Job, entries: Sequence[Entry], full: int, judge: Judge, executor: Executor | None
 ) -> None:
-    """Sample each copy of each entry. `places` is how many copies fill a programming.
+    """Sample each copy of each entry. `full` is how many copies fill a programming."""
+    # Strengths that no pilot informed would give a rule a row that is not its own.
+    ready = [(each, each.choice) for each in entries if each.choice and not each.choice.failure]
+    batches = job.batches([choice for _, choice in ready])
+    numbers = {batch: number for number, batch in enumerate(batches)}
 
-    Each outcome, or the child's error, goes into `results` as soon as it arrives, so that an
-    interruption does not lose it.
-    """
-    parameters = {k: v for k, v in options.call.parameters.items() if k != "progress"}
-    call = replace(options.call, parameters=parameters)
-    copies = [strengths for entry in entries for strengths in entry.copies]
-    keys = [(i, j) for i, entry in enumerate(entries) for j in range(len(entry.copies))]
-    groups = [[k] for k in range(len(copies))]
-    if not options.copies.lone:
-        groups = group_disjoint([strengths.chains for strengths in copies])
-    tasks = {}
-    for members in groups:
-        models = build([(problem, copies[k]) for k in members], call)
-        checked(models, call)
-        warn_of_rounding(models)
-        tasks[_Task(models, call, problem.unembedding, places)] = members
+    def record(batch: Batch, answer: Any) -> None:
+        for j, (model, k) in enumerate(zip(batch.models, batches[batch], strict=True)):
+            entry, _ = ready[k]
+            if isinstance(answer, Exception):
+                entry.error = answer
+                continue
+            samplesets, seconds, microseconds = answer
+            charged = microseconds is not None
+            share = microseconds / 1e6 / full if charged else seconds / len(samplesets)
+            outcome = judge.outcome(samplesets[j], model.strengths.bonds, share, charged)
+            entry.outcomes[numbers[batch], j] = outcome
+        report(1)
 
-    with _progress.bar("comparing", len(tasks), options.progress) as report:
-
-        def record(task: _Task, answers: list[_Answer] | Exception) -> None:
-            for j, k in enumerate(tasks[task]):
-                results[keys[k]] = (
-                    answers if isinstance(answers, Exception) else judge.outcome(*answers[j])
-                )
-            report(1)
-
-        _runner.run(_sample, tasks, executor, record, _AGAIN)
+    with _progress.bar("comparing", len(batches), job.options.progress) as report:
+        _runner.run(Batch.sample, batches, executor, record, _AGAIN)
 
 
-def answered(entries: Sequence[Entry], results: Results) -> list[tuple[Entry, list[Outcome]]]:
-    """Return the entries that have any outcome, each cut down to those copies, and the outcomes."""
-    rows = []
-    for i, entry in enumerate(entries):
-        own = ((copy, results.get((i, j))) for j, copy in enumerate(entry.copies))
-        if done := [(copy, outcome) for copy, outcome in own if isinstance(outcome, Outcome)]:
-            copies, outcomes = map(list, zip(*done, strict=True))
-            rows.append((entry._replace(copies=copies), outcomes))
-    return rows
-
-
-def report_failures(entries: Sequence[Entry], results: Results, options: Options) -> None:
+def report_failures(entries: Sequence[Entry], job: Job) -> None:
     """Warn of each entry for which the child failed, or raise its error if no row is left."""
-    piloted = {i: entry.piloted for i, entry in enumerate(entries) if entry.piloted}
-    errors = {i: choice.failure for i, choice in piloted.items() if choice.failure is not None}
-    errors |= {i: each for (i, _), each in results.items() if isinstance(each, Exception)}
-    with_rows = {i for (i, _), each in results.items() if isinstance(each, Outcome)}
-    for i, error in sorted(errors.items()):
-        if not with_rows:
+    for entry in entries:
+        if (error := entry.error or (entry.choice.failure if entry.choice else None)) is None:
+            continue
+        if not any(each.outcomes for each in entries):
             raise error
-        entry = entries[i]
-        warning = UserWarning(
-            f"a call of the child failed, so the rule {entry.rule!r} at scale {entry.scale:g} has "
-            f"{'fewer copies' if i in with_rows else 'no row'}: {error!r}"
-        )
-        attach_paid_work(warning, calibration=entry.piloted and entry.piloted.from_pilots(options))
+        lost = "fewer copies" if entry.outcomes else "no row"
+        warning = UserWarning(f"a call of the child failed, so {entry} has {lost}: {error!r}")
+        attach_paid_work(warning, calibration=entry.calibration(job))
         warnings.warn(warning, stacklevel=3)
-
-
-def _sample(task: _Task) -> list[_Answer] | Exception:
-    # Load the compiled code first, so that this is not timed.
-    if isinstance(task.call.child.sampler, HeatBathSampler):
-        reads = min(task.call.parameters.get("num_reads", 1), 64)
-        HeatBathSampler().sample_ising({0: 1}, {}, num_reads=reads, num_sweeps=1)
-    started = time.perf_counter()
-    (programming,) = submit(task.models, task.call)
-    try:
-        response = programming.response()
-    except Exception as error:
-        return error
-    seconds = (time.perf_counter() - started) / len(task.models)
-    if (microseconds := access_time(response)) is not None:
-        seconds = microseconds / 1e6 / task.places
-
-    answers = []
-    for model in task.models:
-        copy = Reads(response, model.strengths.model, [model.chains])
-        sampleset = task.unembedding.sampleset(copy, break_fraction=True, numbered=False)
-        answers.append(_Answer(sampleset, seconds, microseconds is not None))
-    return answers

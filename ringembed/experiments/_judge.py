@@ -8,6 +8,7 @@ import dimod
 import numpy as np
 
 from ringembed.penalties._penalised import Penalised
+from ringembed.penalties._plain import Plain
 
 
 class Outcome(NamedTuple):
@@ -16,12 +17,14 @@ class Outcome(NamedTuple):
     Attributes:
         energies: One for each read. That of an infeasible read is infinite.
         broken: The fraction of each read's chains that broke.
+        bonds: The strength of each bond, as it was sent.
         seconds: The copy's share of the time of a programming that is full of copies.
         charged: Whether `seconds` is QPU access time, rather than time by the clock.
     """
 
     energies: np.ndarray
     broken: np.ndarray
+    bonds: np.ndarray
     seconds: float
     charged: bool
 
@@ -40,11 +43,18 @@ class Judge:
     penalised: Penalised | None
     descent: bool
 
-    def outcome(self, sampleset: dimod.SampleSet, seconds: float, charged: bool) -> Outcome:
+    @property
+    def penalties(self) -> Plain | None:
+        """Those of the constrained model, if there is one."""
+        return None if self.penalised is None else self.penalised.info["penalties"]
+
+    def outcome(
+        self, sampleset: dimod.SampleSet, bonds: np.ndarray, seconds: float, charged: bool
+    ) -> Outcome:
         """Judge a `sampleset` that took `seconds`. A descent adds to them unless `charged`."""
         counts, broken = sampleset.record.num_occurrences, sampleset.record.chain_break_fraction
         if not len(sampleset):
-            return Outcome(np.empty(0), np.empty(0), seconds, charged)
+            return Outcome(np.empty(0), np.empty(0), bonds, seconds, charged)
         if self.descent and self.bqm.num_variables:
             from dwave.samplers import SteepestDescentSolver
 
@@ -55,7 +65,7 @@ class Judge:
         if self.penalised is not None:
             record = self.penalised.encoded.judge(sampleset).record
             energies = np.where(record.is_feasible, record.energy, np.inf)
-        return Outcome(energies.repeat(counts), broken.repeat(counts), seconds, charged)
+        return Outcome(energies.repeat(counts), broken.repeat(counts), bonds, seconds, charged)
 
     def random_starts(self, num_reads: int, seed: int | None) -> Outcome:
         """Judge random states, which have no chains and take no time to make."""
@@ -64,4 +74,4 @@ class Judge:
         sampleset = dimod.SampleSet.from_samples_bqm(
             (states, self.bqm.variables), self.bqm, chain_break_fraction=np.full(num_reads, np.nan)
         )
-        return self.outcome(sampleset, seconds=0, charged=False)
+        return self.outcome(sampleset, np.array([np.nan]), seconds=0, charged=False)

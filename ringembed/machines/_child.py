@@ -82,6 +82,11 @@ class Child:
         """Whether it is one of our machines, which warn where a QPU would refuse."""
         return "dynamics" in self.properties
 
+    @property
+    def is_qpu(self) -> bool:
+        """Whether it seems to be a real one, whose calls cost money."""
+        return is_qpu_like(self.properties) and not self.simulated
+
     @cached_property
     def limits_calls(self) -> bool:
         """Whether its properties rule out any values of its parameters, as a QPU's do."""

@@ -36,6 +36,9 @@ is cold enough for the model to freeze."""
 _MAX_BETA = 1000
 """The limit on beta times the largest coupling in a path integral, whose work grows with beta."""
 
+_UPDATES_AT_ONCE = 2_000_000
+"""Ocean's quantum annealers cannot be interrupted, so each call makes only so many updates."""
+
 _HALF_TURN = 128
 """The angle of a rotor that points down. Ocean counts 256 steps to a turn, from straight up."""
 
@@ -61,7 +64,7 @@ def melting_beta_range(model: Model, final_temperature: float) -> list[float]:
 
 
 @dataclass(frozen=True, eq=False)
-class Anneal:
+class MachineRun:
     """One call of a programmed machine.
 
     Attributes:
@@ -88,14 +91,18 @@ class Anneal:
             run = self._rotors if dynamics == "rotor" else self._path_integral
 
         start = self.schedule.initial_spins
-        if start is None:
-            return run(num_reads, None)
-        if not self.schedule.chained:
-            return run(num_reads, np.tile(start, (num_reads, 1)))
+        if start is None or not self.schedule.chained:
+            most = num_reads if dynamics in THERMAL_SAMPLERS else self._reads_at_once()
+            counts = (min(most, num_reads - first) for first in range(0, num_reads, most))
+            parts = [run(n, None if start is None else np.tile(start, (n, 1))) for n in counts]
+            return parts[0] if len(parts) == 1 else np.concatenate(parts)
         reads = [start[np.newaxis]]
         for _ in range(num_reads):
             reads.append(run(1, reads[-1]))
         return np.concatenate(reads[1:])
+
+    def _reads_at_once(self) -> int:
+        return max(_UPDATES_AT_ONCE // (len(self.model) * len(self.schedule.fractions()) or 1), 1)
 
     def _stages(self, num_sweeps: int, num_reads: int) -> Iterator[tuple[slice, dict[str, Any]]]:
         """Yield each run of sweeps in which the fields stay the same, and a sampler's arguments."""

@@ -7,9 +7,10 @@ from typing import Any
 import dimod
 import numpy as np
 
+from ringembed.annealing._energies import energies_of
 from ringembed.core import _checks
 from ringembed.core._model import Model
-from ringembed.embedding._transforms import energies_of, values_of
+from ringembed.embedding._reads import values_of
 from ringembed.machines import _dynamics
 from ringembed.machines._controls import SCHEDULE_PARAMETERS, AnnealSchedule, flux_fields
 from ringembed.machines._limits import Limits
@@ -118,7 +119,7 @@ class NoisyAnnealer(dimod.Sampler):
         scaled = auto_scales(call) or (auto_scale is None and violation(ising, limits) is not None)
         held, divided_by = programmed(ising, limits, scaled, rng)
         self._warn_of_qpu_rules(ising, limits, call, time)
-        spins = _dynamics.Anneal(held, flux, limits, schedule, rng).spins(
+        spins = _dynamics.MachineRun(held, flux, limits, schedule, rng).spins(
             dynamics,
             num_reads,
             num_threads=num_threads,
@@ -135,11 +136,14 @@ class NoisyAnnealer(dimod.Sampler):
         if answer_mode is None and self._best_read_first and not schedule.chained:
             order = np.argsort(energies, kind="stable")
             up, energies = up[order], energies[order]
+        counts = np.ones(len(up), dtype=np.int64)
+        if answer_mode == "histogram":
+            firsts, counts = _histogram(up, energies)
+            up, energies = up[firsts], energies[firsts]
         samples = values_of(up, model.vartype), model.labels
-        sampleset = dimod.SampleSet.from_samples(
-            samples, model.vartype, energies, info=info, sort_labels=False
+        return dimod.SampleSet.from_samples(
+            samples, model.vartype, energies, info, num_occurrences=counts, sort_labels=False
         )
-        return sampleset.aggregate().slice(None) if answer_mode == "histogram" else sampleset
 
     def _model_of(self, bqm: dimod.BQM) -> Model:
         return Model.from_bqm(bqm)
@@ -148,6 +152,18 @@ class NoisyAnnealer(dimod.Sampler):
         self, ising: Model, limits: Limits, call: Mapping[str, Any], access_time: float | None
     ) -> None:
         """Do nothing: a pilot run is no QPU's call. :class:`SimulatedMachine` warns here."""
+
+
+def _histogram(up: np.ndarray, energies: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the first read of each state, from the lowest energy up, and how many reads have it.
+
+    dimod's ``aggregate`` compares structured arrays, in which NumPy turns Ctrl-C into a TypeError.
+    """
+    packed = np.ascontiguousarray(np.packbits(np.pad(up, [(0, 0), (0, 1)]), axis=1))
+    states = packed.view(f"V{packed.shape[1]}").ravel()
+    _, firsts, counts = np.unique(states, return_index=True, return_counts=True)
+    order = np.lexsort((firsts, energies[firsts]))
+    return firsts[order], counts[order]
 
 
 def _among(names: Iterable[str], given: Mapping[str, Any]) -> dict[str, Any]:

@@ -28,13 +28,14 @@ class _Bound(NamedTuple):
         return np.maximum(self.values / self.ends[0], self.values / self.ends[1])
 
 
-def divisor(model: Model, limits: Limits) -> float:
+def divisor(model: Model, limits: Limits, may_repeat: bool = True) -> float:
     """Return the least number by which an Ising model must be divided to fit `limits`.
 
     It is below one for a model with room to spare, and zero if no range bounds any of its biases.
+    It is found sooner if no pair of variables `may_repeat` among the couplings.
     """
     most = 0.0
-    for _, (low, high), values, _ in _bounds(_merged(model), limits):
+    for _, (low, high), values, _ in _bounds(_merged(model) if may_repeat else model, limits):
         if len(values):
             most = max(most, values[values.argmin()] / low, values[values.argmax()] / high)
     return float(most)

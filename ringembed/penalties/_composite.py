@@ -11,6 +11,7 @@ from ringembed.core._model import check_is_bqm
 from ringembed.machines._child import Child
 from ringembed.penalties._penalised import Penalised, is_warm
 from ringembed.penalties._plain import Plain
+from ringembed.pipeline import attach_paid_work, own_copy
 
 
 class PenaltyComposite(dimod.ComposedSampler):
@@ -85,16 +86,23 @@ class PenaltyComposite(dimod.ComposedSampler):
         Raises:
             ValueError: A variable is real or unbounded; a constraint is quadratic, or no state can
                 meet it; or `penalties` are not for this model. The child has then not been called.
+            Exception: The child's own. Once the penalties are known, this or any other error, even
+                ``KeyboardInterrupt``, has them as its ``penalties``.
 
         Warns:
             UserWarning: No read is feasible. The message names the constraints that broke most.
         """
         warm = is_warm(Child.of(self.child))
         penalised = Penalised.of(cqm, penalties, _checks.seed(seed), warm=warm, progress=progress)
-        response = self.sample(penalised.bqm, seed=seed, progress=progress, **parameters)
+        try:
+            response = self.sample(penalised.bqm, seed=seed, progress=progress, **parameters)
+        except BaseException as error:
+            _attach(error, penalised)
+            raise
+        sampleset = _decoded(response, penalised)
         if response.done():
-            return penalised.read(response)
-        return dimod.SampleSet.from_future(response, penalised.read)
+            sampleset.resolve()
+        return sampleset
 
     def to_bqm(
         self, cqm: dimod.CQM, *, penalties: Plain | None = None, seed: int | None = None
@@ -149,3 +157,26 @@ class PenaltyComposite(dimod.ComposedSampler):
         if progress and child.takes("progress"):
             parameters["progress"] = True
         return self.child.sample(bqm, **parameters, **child.seeded(_checks.seed(seed)))
+
+
+def _decoded(response: dimod.SampleSet, penalised: Penalised) -> dimod.SampleSet:
+    """Return samples of the constrained model, which wait for `response` only when read."""
+
+    def read(_: Any) -> dimod.SampleSet:
+        try:
+            return penalised.read(response)
+        except Exception as error:
+            _attach(own := own_copy(error), penalised)
+            raise own from error.__cause__
+        except BaseException as interrupt:
+            attach_paid_work(interrupt, samplesets=[response])
+            _attach(interrupt, penalised)
+            raise
+
+    return dimod.SampleSet.from_future(response, read)
+
+
+def _attach(error: BaseException, penalised: Penalised) -> None:
+    """Give `error` the penalties, and decode any samples that it holds."""
+    samplesets = [_decoded(each, penalised) for each in getattr(error, "samplesets", ())]
+    attach_paid_work(error, penalties=penalised.info["penalties"], samplesets=samplesets)

@@ -43,7 +43,7 @@ class _Row(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
-    """Linear constraints, each on its residual ``r = matrix @ bits + constants``.
+    """Linear constraints, each on its excess ``r = matrix @ bits + constants``.
 
     An equality asks for r = 0, and an inequality for r <= 0. The rows are sorted by their content,
     because dimod makes up labels at random, and loads a file's constraints in any order.
@@ -140,13 +140,13 @@ class Constraints:
     def _lowest(self) -> np.ndarray:
         return self.constants + self.matrix.minimum(0).sum(axis=1)
 
-    def residuals(self, bits: np.ndarray) -> np.ndarray:
-        """Return the residual of each constraint, for each row of `bits`."""
+    def excesses(self, bits: np.ndarray) -> np.ndarray:
+        """Return the excess of each constraint, for each row of `bits`."""
         return (self.matrix @ bits.T).T + self.constants
 
-    def misses(self, residuals: np.ndarray) -> np.ndarray:
-        """Return by how much `residuals` break each constraint, or zero where they do not."""
-        misses = np.where(self.is_equality, abs(residuals), residuals)
+    def misses(self, excesses: np.ndarray) -> np.ndarray:
+        """Return by how much `excesses` break each constraint, or zero where they do not."""
+        misses = np.where(self.is_equality, abs(excesses), excesses)
         return np.where(misses > self.tolerances, misses, 0)
 
 

@@ -17,7 +17,7 @@ from ringembed.penalties._constraints import Constraints
 
 @dataclass(frozen=True, eq=False)
 class Penalties:
-    """For each constraint, the term ``weight * r**2 + tilt * r`` in its residual r.
+    """For each constraint, the term ``weight * r**2 + tilt * r`` in its excess r.
 
     Attributes:
         slacks: For a constraint with slack bits, by its row: what each of them adds to r.

@@ -1,7 +1,7 @@
 """Feedback from a pilot to each constraint's weight and tilt.
 
-A weight holds the residual near some value, and a tilt moves that value. This is an augmented
-Lagrangian, in which the tilt is the dual variable. As the tilt balances the objective's pull, the
+A weight holds the excess near some value, and a tilt moves that value. This is an augmented
+Lagrangian, in which the tilt is the multiplier. As the tilt balances the objective's pull, the
 weight can stay small, and the objective is not drowned.
 """
 
@@ -13,10 +13,10 @@ import numpy as np
 from scipy import linalg
 
 from ringembed.penalties._encoded import Encoded, Penalties
-from ringembed.penalties._pilots import Reads
+from ringembed.penalties._pilots import Scores
 
 _TILT_RATE = 0.5
-"""The share of a residual's error that one pilot corrects."""
+"""The share of an excess's error that one pilot corrects."""
 
 _SHARE_RATE = 0.15
 """How much one pilot counts in the running mean of how far each constraint is missed."""
@@ -25,7 +25,7 @@ _RARE = 0.03
 """Where constraints break in fewer reads than this, that says little, and shares stay equal."""
 
 _MARGINS = 0.3, 3.0
-"""The range of the distance at which an inequality's mean residual is kept from its limit, in
+"""The range of the distance at which an inequality's mean excess is kept from its limit, in
 standard deviations. Many inequalities need more than one does, for all to hold at once."""
 
 _MARGIN_STEP, _FEW_FEASIBLE = 0.03, 0.05
@@ -39,20 +39,20 @@ class Setting:
     Attributes:
         level: The size of all weights together, as a multiple of the objective's fields.
         shares: How that is divided: by how far each constraint has been missed.
-        duals: Each tilt, less the part that makes a weight spare the last two feasible values.
+        tilts: Before the part is added that makes a weight spare the last two feasible values.
         margin: How far inequalities are kept from their limits, in standard deviations.
     """
 
     level: float
     shares: np.ndarray
-    duals: np.ndarray
+    tilts: np.ndarray
     margin: float
 
     @classmethod
     def mean(cls, settings: list[Self]) -> Self:
         """Return the mean of `settings` at one level, which has less of their pilots' noise."""
-        shares, duals = np.mean([(each.shares, each.duals) for each in settings], axis=0)
-        return replace(settings[-1], shares=shares, duals=duals)
+        shares, tilts = np.mean([(each.shares, each.tilts) for each in settings], axis=0)
+        return replace(settings[-1], shares=shares, tilts=tilts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,23 +62,23 @@ class Feedback:
     encoded: Encoded
 
     def start(self, level: float) -> Setting:
-        """Return equal shares and no duals."""
+        """Return equal shares and no tilts."""
         size = len(self.encoded.constraints)
         return Setting(level, np.ones(size), np.zeros(size), _MARGINS[0])
 
     def penalties(self, setting: Setting) -> Penalties:
         """Return the penalties for which `setting` stands."""
         constraints, weights = self.encoded.constraints, self._weights(setting)
-        tilts = constraints.can_break * setting.duals - 2 * weights * constraints.centres
+        tilts = constraints.can_break * setting.tilts - 2 * weights * constraints.centres
         return Penalties(weights, tilts, {})
 
-    def towards_limits(self, setting: Setting, reads: Reads) -> Setting:
-        """Move each residual to its limit, unless it is an inequality's and prefers to be lower."""
-        constraints, residuals = self.encoded.constraints, reads.residuals
+    def towards_limits(self, setting: Setting, reads: Scores) -> Setting:
+        """Move each excess to its limit, unless it is an inequality's and prefers to be lower."""
+        constraints, excesses = self.encoded.constraints, reads.excesses
         is_wide = constraints.num_feasible_values > 2
-        goals = constraints.limits - is_wide * setting.margin * residuals.std(axis=0)
+        goals = constraints.limits - is_wide * setting.margin * excesses.std(axis=0)
         # Well inside its limit an inequality should not pull at all, but a parabola does.
-        room = np.maximum(constraints.centres - residuals.mean(axis=0), 0)
+        room = np.maximum(constraints.centres - excesses.mean(axis=0), 0)
         no_pull = 2 * self._weights(setting) * room * is_wide
         # A soft constraint gives way where the objective pulls harder than its price.
         most = constraints.first_step_prices / constraints.steps
@@ -88,33 +88,33 @@ class Feedback:
         change = _MARGIN_STEP if reads.is_feasible.mean() < _FEW_FEASIBLE else -_MARGIN_STEP
         margin = float(np.clip(setting.margin + change, *_MARGINS))
         return replace(
-            setting, duals=setting.duals.clip(least, least.clip(0) + most), margin=margin
+            setting, tilts=setting.tilts.clip(least, least.clip(0) + most), margin=margin
         )
 
-    def towards_elite(self, setting: Setting, reads: Reads, elite: Reads) -> Setting:
-        """Move each residual to its value in the best states, as if that were its slack."""
+    def towards_elite(self, setting: Setting, reads: Scores, elite: Scores) -> Setting:
+        """Move each excess to its value in the best states, as if that were its slack."""
         constraints = self.encoded.constraints
         importance = 1 / np.arange(1, len(elite.energies) + 1) ** 2
-        excess = constraints.misses(elite.residuals) * constraints.is_hard
-        allowed = np.where(excess, constraints.limits, elite.residuals)
+        missed = constraints.misses(elite.excesses) * constraints.is_hard
+        allowed = np.where(missed, constraints.limits, elite.excesses)
         return self._corrected(setting, reads, np.average(allowed, axis=0, weights=importance))
 
-    def _corrected(self, setting: Setting, reads: Reads, goals: np.ndarray) -> Setting:
-        """Move the mean residuals towards their `goals`, and weight to where it is needed."""
+    def _corrected(self, setting: Setting, reads: Scores, goals: np.ndarray) -> Setting:
+        """Move the mean excesses towards their `goals`, and weight to where it is needed."""
         constraints, weights = self.encoded.constraints, self._weights(setting)
-        # Against the weight alone, a tilt of 2 x weight moves the residual by one.
-        errors = reads.residuals.mean(axis=0) - goals
-        duals = setting.duals + _TILT_RATE * 2 * weights * errors / np.sqrt(self._overlaps)
+        # Against the weight alone, a tilt of 2 x weight moves the excess by one.
+        errors = reads.excesses.mean(axis=0) - goals
+        tilts = setting.tilts + _TILT_RATE * 2 * weights * errors / np.sqrt(self._overlaps)
 
         # A soft constraint that already charges its full price has no use for a larger share.
-        misses = constraints.misses(reads.residuals) * (weights < constraints.largest_weights)
+        misses = constraints.misses(reads.excesses) * (weights < constraints.largest_weights)
         wanted = np.ones(len(constraints))
         if misses.any():
             how_often = (misses > 0).mean()
             trust = how_often / (how_often + _RARE)
             wanted += trust * (misses.mean(axis=0) / misses.mean() - 1)
         shares = setting.shares + _SHARE_RATE * (wanted - setting.shares)
-        return replace(setting, shares=shares, duals=duals)
+        return replace(setting, shares=shares, tilts=tilts)
 
     def _weights(self, setting: Setting) -> np.ndarray:
         constraints = self.encoded.constraints

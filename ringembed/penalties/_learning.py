@@ -10,7 +10,7 @@ from ringembed.core import _progress
 from ringembed.penalties._bits import binary_expansion
 from ringembed.penalties._encoded import Encoded, Penalties
 from ringembed.penalties._feedback import Feedback, Setting
-from ringembed.penalties._pilots import Pilots, Reads, ranking
+from ringembed.penalties._pilots import PenaltyPilots, Scores, ranking
 
 _FIRST_LEVEL = 0.03
 """Weights this small beside the objective's fields hold hardly any constraint."""
@@ -62,7 +62,7 @@ _SAFE = 10
 
 class _Candidate(NamedTuple):
     setting: Setting
-    reads: Reads
+    reads: Scores
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ class Learnt:
 
 def learn(encoded: Encoded, warm: bool, seed: int | None, progress: bool) -> Learnt:
     """Return penalties under which a `warm` or a cold sampler often finds the best states."""
-    pilots = Pilots(encoded, warm, seed)
+    pilots = PenaltyPilots(encoded, warm, seed)
     winner = safe = safe_penalties(encoded)
     if encoded.constraints.can_break.any():
         effort = _FOR_MACHINES if warm else _FOR_ANNEALERS
@@ -96,7 +96,7 @@ def learn(encoded: Encoded, warm: bool, seed: int | None, progress: bool) -> Lea
 
 @dataclass(frozen=True, eq=False)
 class _Search:
-    pilots: Pilots
+    pilots: PenaltyPilots
     feedback: Feedback
     effort: _Effort
 
@@ -130,7 +130,7 @@ class _Search:
         To aim at them from the first would hold the pilots at the first feasible state they met.
         """
 
-        def towards_elite(setting: Setting, reads: Reads) -> Setting:
+        def towards_elite(setting: Setting, reads: Scores) -> Setting:
             return self.feedback.towards_elite(setting, reads, self.pilots.elite)
 
         setting, candidates = start, []
@@ -140,16 +140,16 @@ class _Search:
             setting = candidates[-1].setting
         return candidates
 
-    def _settle(self, start: Setting, correct: Callable[[Setting, Reads], Setting]) -> _Candidate:
+    def _settle(self, start: Setting, correct: Callable[[Setting, Scores], Setting]) -> _Candidate:
         """Run the pilots of one level, each with what the one before has taught."""
         settings, reads = [start], []
         for _ in range(self.effort.pilots):
             penalties = self.feedback.penalties(settings[-1])
             reads.append(self.pilots.run(penalties, self.effort.reads, _SWEEPS))
             settings.append(correct(settings[-1], reads[-1]))
-        # Candidates are ranked without their residuals, which would take most of the memory.
-        last = [replace(each, residuals=np.empty((0, 0))) for each in reads[-_SETTLED:]]
-        return _Candidate(Setting.mean(settings[-_SETTLED:]), Reads.joined(last))
+        # Candidates are ranked without their excesses, which would take most of the memory.
+        last = [replace(each, excesses=np.empty((0, 0))) for each in reads[-_SETTLED:]]
+        return _Candidate(Setting.mean(settings[-_SETTLED:]), Scores.joined(last))
 
     def _race(self, field: list[Penalties]) -> Penalties:
         """Return the best of `field` in fresh pilots, as the earlier ones favour the lucky."""

@@ -56,7 +56,7 @@ class Penalised:
         sampleset = self.encoded.judge(response)
         sampleset.info.update(self.info)
         if len(sampleset) and not sampleset.record.is_feasible.any():
-            warnings.warn(_all_infeasible(sampleset, self.encoded.cqm), stacklevel=3)
+            warnings.warn(_all_infeasible(sampleset, self.encoded.cqm), stacklevel=5)
         return sampleset
 
 

@@ -27,16 +27,16 @@ _ELITE = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Reads:
+class Scores:
     """What the constrained model says of some states.
 
     Attributes:
-        residuals: For each state, that of each constraint.
+        excesses: For each state, that of each constraint.
         energies: The objective, with the cost of any soft constraint that breaks.
         violations: The sum of what the hard constraints miss by. Zero for a feasible state.
     """
 
-    residuals: np.ndarray
+    excesses: np.ndarray
     energies: np.ndarray
     violations: np.ndarray
 
@@ -45,12 +45,12 @@ class Reads:
         """Judge each row of `bits`."""
         objective, constraints = encoded.objective, encoded.constraints
         states = bits.astype(np.float64)
-        residuals = constraints.residuals(states)
-        misses, hard = constraints.misses(residuals), constraints.is_hard
+        excesses = constraints.excesses(states)
+        misses, hard = constraints.misses(excesses), constraints.is_hard
         fields = objective.linear + (encoded.hessian @ states.T).T / 2
         costs = constraints.prices[~hard] * misses[:, ~hard] ** constraints.exponents[~hard]
         energies = objective.offset + (states * fields).sum(axis=1) + costs.sum(axis=1)
-        return cls(residuals, energies, misses[:, hard].sum(axis=1))
+        return cls(excesses, energies, misses[:, hard].sum(axis=1))
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -69,10 +69,10 @@ class Reads:
         order = order[np.append(True, differs)][:count]
         if self.is_feasible[order[0]]:
             order = order[self.is_feasible[order]]
-        return type(self)(self.residuals[order], self.energies[order], self.violations[order])
+        return type(self)(self.excesses[order], self.energies[order], self.violations[order])
 
 
-def ranking(candidates: Sequence[Reads]) -> list[int]:
+def ranking(candidates: Sequence[Scores]) -> list[int]:
     """Return the indices of the `candidates`, best first.
 
     A feasible read scores 1 / k**2 if its energy is the k-th lowest that any candidate reached. So
@@ -91,7 +91,7 @@ def ranking(candidates: Sequence[Reads]) -> list[int]:
     return sorted(range(len(candidates)), key=merit)
 
 
-class Pilots:
+class PenaltyPilots:
     """Runs pilots, and remembers the best states that they have found.
 
     Args:
@@ -103,10 +103,10 @@ class Pilots:
     def __init__(self, encoded: Encoded, warm: bool, seed: int | None) -> None:
         self.encoded, self.warm = encoded, warm
         self.count = 0
-        self.elite = Reads.of(encoded, np.empty((0, len(encoded.objective))))
+        self.elite = Scores.of(encoded, np.empty((0, len(encoded.objective))))
         self._rng = np.random.default_rng(seed)
 
-    def run(self, penalties: Penalties, num_reads: int, num_sweeps: int) -> Reads:
+    def run(self, penalties: Penalties, num_reads: int, num_sweeps: int) -> Scores:
         """Anneal the model under `penalties`."""
         ising = self.encoded.penalised(penalties).to_spin()
         model = KernelModel(ising)
@@ -116,9 +116,9 @@ class Pilots:
         )
         seed = int(self._rng.integers(2**63))
         bits = Run(model, schedule, Moves.parse(), num_reads, seed=seed).collect()
-        reads = Reads.of(self.encoded, bits[:, : len(self.encoded.objective)])
+        reads = Scores.of(self.encoded, bits[:, : len(self.encoded.objective)])
         self.count += 1
-        self.elite = Reads.joined([self.elite, reads]).best(_ELITE)
+        self.elite = Scores.joined([self.elite, reads]).best(_ELITE)
         return reads
 
 

@@ -18,7 +18,7 @@ _TERMS = {"weight", "tilt", "slack"}
 
 
 def to_plain(penalties: Penalties, encoded: Encoded) -> Plain:
-    """Return each constraint's ``weight``, ``tilt`` and ``slack``, for the residual lhs - rhs."""
+    """Return each constraint's ``weight``, ``tilt`` and ``slack``, for the excess lhs - rhs."""
     constraints = encoded.constraints
     terms = {
         label: {

@@ -1,31 +1,135 @@
-"""Ask an embedding function for chains on a target, and explain a failure."""
+"""Targets, and the searches for chains on them."""
 
 import inspect
 import math
 import sys
-import time
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
+import dimod
 import networkx as nx
 import numpy as np
 
-from ringembed.pipeline._chip import Chip
+from ringembed.core._jit import seconds_worked
+from ringembed.machines._child import Child
 from ringembed.search import _packing
 from ringembed.search._constraints import is_constrained, on_free_qubits
 from ringembed.search._find import LONGEST_TIMEOUT, find_embedding
 from ringembed.search._obstacles import obstacle
 from ringembed.search._packing import find_embeddings
-from ringembed.targets._names import Edge, Growing
+from ringembed.targets._names import (
+    Edge,
+    Growing,
+    Rings,
+    Structure,
+    graph_of,
+    parse_target,
+    structure_of,
+)
 
 if TYPE_CHECKING:
     from ringembed.embedding._structure import Embedding
+
+_Packing = TypeVar("_Packing")
+_Chains = Iterable[tuple[Hashable, Iterable[Hashable]]]
+
+_REMEMBERED = 32
+"""How many packings (sets of disjoint embeddings) a chip caches. Each takes a megabyte or so."""
 
 _PACKING_SEED = 0
 """The default seed of a search for several copies, so that a cached packing can serve all later
 calls on the same graph. If the first call's seed chose the packing, a seeded call would give
 different samples depending on the calls before it."""
+
+
+class Chip:
+    """A target's structure. A composite keeps one, so that its graph is built only once.
+
+    Args:
+        structure: As ``dimod.Structured`` has it.
+        child: Supplies the topology and the name, unless there is a `target`.
+        target: What the user gave as the target, or None.
+
+    Attributes:
+        name: What errors call it. It may be empty.
+        retired: Couplers that a simulated machine no longer lists, but accepts for the sake of
+            embeddings that were saved for it.
+    """
+
+    def __init__(self, structure: Any, child: Child, target: Any) -> None:
+        self.structure, self._topology, machine = structure, child.topology, child.machine
+        self._given = target if isinstance(target, nx.Graph) else None
+        self._found: dict[Hashable, Any] = {}
+        self.retired: list[Edge] = []
+        if target is not None:
+            self.name = getattr(target, "name", "")
+        elif machine is not None and machine.edgelist is structure.edgelist:
+            self.name = str(child.properties.get("chip_id", type(machine).__name__))
+            self.retired = getattr(machine, "_retired_couplers", [])
+        else:
+            self.name = type(child.sampler).__name__
+
+    @cached_property
+    def graph(self) -> nx.Graph:
+        """The target, marked with its topology."""
+        if self._given is not None:
+            return self._given
+        graph = graph_of(self.structure, self._topology)
+        graph.name = self.name
+        return graph
+
+    def lacks(self, chains: _Chains, couplers: Iterable[Edge]) -> str | None:
+        """Describe the first qubit or coupler that the chip lacks, or return None."""
+        retired = {*self.retired, *((q, p) for p, q in self.retired)}
+        needed = (coupler for coupler in couplers if coupler not in retired)
+        return lacking(self.name, self.structure.adjacency, chains, needed)
+
+    def remembered(self, key: Hashable, search: Callable[[], _Packing]) -> _Packing:
+        """Return the cached result for `key`, and call `search` only if there is none."""
+        # `key` holds the id of the embedding function. Keeping `search` keeps that function alive,
+        # so that Python cannot give its id to another object.
+        found, search = self._found.pop(key) if key in self._found else (search(), search)
+        self._found[key] = found, search
+        if len(self._found) > _REMEMBERED:
+            del self._found[next(iter(self._found))]
+        return found
+
+
+Target = Chip | Rings | Growing
+"""What problems are embedded on."""
+
+
+def lacking(name: str, adjacency: Any, chains: _Chains, couplers: Iterable[Edge]) -> str | None:
+    """Describe the first qubit or coupler that the target `name` lacks, or return None."""
+    name = repr(name) if name else "the target"
+    for v, chain in chains:
+        for q in (q for q in chain if q not in adjacency):
+            return f"{name} lacks the qubit {q!r}, which is in the chain of {v!r}"
+    for p, q in couplers:
+        if q not in adjacency[p]:
+            return f"{name} lacks the coupler {(p, q)!r}"
+    return None
+
+
+def current_structure(structure: Any) -> Any:
+    """Return a sampler's `structure`, with the adjacency that its two lists imply.
+
+    dimod works out ``adjacency`` once. When a ``DWaveSampler`` changes its solver, it renews only
+    ``nodelist`` and ``edgelist``.
+    """
+    nodes, edges, known = structure
+    if nodes is None:  # A lazily fixed composite that has no embedding yet.
+        return structure
+    as_many = known.keys() == set(nodes) and sum(map(len, known.values())) == 2 * len(edges)
+    if as_many and all(q in known.get(p, ()) for p, q in edges):
+        return structure
+    adjacency: dict[Hashable, set[Hashable]] = {q: set() for q in nodes}
+    for p, q in edges:
+        adjacency.setdefault(p, set()).add(q)
+        adjacency.setdefault(q, set()).add(p)
+    return Structure(nodes, edges, adjacency)
 
 
 @dataclass(frozen=True)
@@ -111,14 +215,14 @@ class Finder:
         # When our own search fails, the next size succeeds sooner than more tries on this one.
         ours = self.function is find_embedding
         parameters = {"tries": 0, **self.parameters} if ours else dict(self.parameters)
-        source, started = _source_graph(edges), time.monotonic()
+        source, started = _source_graph(edges), seconds_worked()
         finder = self
         for topology in target.sizes(len(source), source.number_of_edges()):
             graph = topology.graph()
             found = finder._call(edges, graph if ours else list(graph.edges), parameters)
             if found or not edges:
                 return checked_embedding(found, graph, graph.edges), str(topology)
-            if not (finder := self.after(time.monotonic() - started)).seconds_left:
+            if not (finder := self.after(seconds_worked() - started)).seconds_left:
                 break
         raise not_found(edges, graph, f"{target.family!r}, grown to {topology}")
 
@@ -149,9 +253,9 @@ class Finder:
 
     def _in_turn(self, sources: Sequence[list[Edge]], target: nx.Graph) -> list[Any]:
         """Call the function for each source, on the qubits that the earlier ones have left."""
-        free, found, started, failed = target.copy(), [], time.monotonic(), None
+        free, found, started, failed = target.copy(), [], seconds_worked(), None
         for edges in sources:
-            finder = replace(self, seed=_PACKING_SEED).after(time.monotonic() - started)
+            finder = replace(self, seed=_PACKING_SEED).after(seconds_worked() - started)
             chains: Any = {}
             if edges and edges is not failed and finder.seconds_left and free.edges:
                 chains = finder._on_free_qubits(edges, free)
@@ -166,10 +270,10 @@ class Finder:
         """Return chains in `free` that meet any constraints, or else an empty mapping."""
         if not is_constrained(self.parameters):
             return self._call(edges, list(free.edges), self.parameters)
-        started = time.monotonic()
+        started = seconds_worked()
 
         def embed(target: list[Edge], parameters: Mapping[str, Any], attempt: int) -> Any:
-            finder = replace(self, parameters=parameters).after(time.monotonic() - started)
+            finder = replace(self, parameters=parameters).after(seconds_worked() - started)
             finder = finder.reseeded(attempt) if attempt else finder
             return finder._call(edges, target, finder.parameters)
 
@@ -221,4 +325,34 @@ def not_found(edges: list[Edge], target: nx.Graph, name: str = "") -> ValueError
     return ValueError(
         f"no embedding found for {len(source):,} variables and {source.size():,} couplings on "
         f"{len(target):,} qubits and {target.size():,} couplers of {name}: {reason}. {advice}."
+    )
+
+
+def read_target(
+    target: str | nx.Graph | None,
+    child: dimod.Sampler,
+    structure_search: Callable[[dimod.Sampler], Any] = dimod.child_structure_dfs,
+) -> tuple[Rings | Growing | nx.Graph | None, Any]:
+    """Return what `target` names (None for the child's graph), and its structure if it has one."""
+    if target is not None:
+        parsed = parse_target(target)
+        return parsed, structure_of(parsed) if isinstance(parsed, nx.Graph) else None
+    try:
+        return None, current_structure(structure_search(child))
+    except ValueError:
+        return Rings(), None
+
+
+def given_embedding(chains: Mapping[Hashable, Iterable[Hashable]], target: Target) -> "Embedding":
+    """Check a user's `chains` against `target`."""
+    from ringembed.embedding._structure import Embedding, checked_embedding
+
+    if isinstance(target, Chip):
+        structure = target.structure
+        return checked_embedding(chains, structure.adjacency, structure.edgelist, target.retired)
+    if isinstance(chains, Embedding):
+        return chains.copy()
+    raise ValueError(
+        "a fixed embedding needs a graph to lie on: give a structured child, or a target with a "
+        "size such as 'pegasus:16', or a networkx graph"
     )

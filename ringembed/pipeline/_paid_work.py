@@ -14,6 +14,7 @@ Error = TypeVar("Error", bound=BaseException)
 _NOTES = {
     "calibration": "The pilots' result is kept: pass error.calibration as chain_strength.",
     "calibrations": "The result of each problem's or rule's pilots is kept in error.calibrations.",
+    "penalties": "The penalties are kept: pass error.penalties as penalties.",
     "samplesets": "What was submitted is kept, and can still be read: see error.samplesets.",
     "physical_samplesets": "The child's own answers are kept in error.physical_samplesets.",
     "comparison": "The rows that were finished are kept in error.comparison.",
@@ -24,29 +25,27 @@ _NOTES = {
 def attach_paid_work(error: BaseException, **work: Any) -> None:
     """Set each keyword as an attribute of `error`, with a note that tells the user of it.
 
-    A value of None, or a list of nothing but None, is skipped. Any results that an earlier step or
-    a composite below ours has attached are removed.
+    What a lower layer has attached stays, unless a keyword replaces it. A value of None, or a list
+    of nothing but None, is skipped.
     """
-    notes = [note for note in getattr(error, "__notes__", ()) if note not in _NOTES.values()]
-    for name, note in _NOTES.items():
-        vars(error).pop(name, None)
-        value = work.get(name)
+    for name, value in work.items():
         if any(each is not None for each in (value if isinstance(value, list) else [value])):
+            detach_paid_work(error, name)
             vars(error)[name] = value
-            notes.append(note)
-    if notes or hasattr(error, "__notes__"):
-        error.__notes__ = notes
+            error.__notes__ = [*getattr(error, "__notes__", ()), _NOTES[name]]
+
+
+def detach_paid_work(error: BaseException, name: str) -> Any:
+    """Take the result of this `name` and its note off `error`, and return it or else None."""
+    if name in vars(error):
+        error.__notes__ = [note for note in getattr(error, "__notes__", ()) if note != _NOTES[name]]
+    return vars(error).pop(name, None)
 
 
 def note_unanswered(error: BaseException, problem_ids: Iterable[str | None]) -> None:
     """Add a note with the ids of unanswered calls, whose answers the solver may still hold."""
     if known := [each for each in problem_ids if each is not None]:
         error.add_note(f"The solver may still hold answers under the problem ids {known}.")
-
-
-def attached_work(error: BaseException) -> dict[str, Any]:
-    """Return the results that are attached to `error`, by the names of their attributes."""
-    return {name: value for name, value in vars(error).items() if name in _NOTES}
 
 
 def own_copy(error: Error) -> Error:

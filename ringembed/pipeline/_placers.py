@@ -1,29 +1,36 @@
-"""Where a problem's copies lie, for each kind of target."""
+"""The second step: where a problem's copies lie, for each kind of target."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from time import perf_counter
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import networkx as nx
 import numpy as np
+from dimod.exceptions import BinaryQuadraticModelStructureError
 
 from ringembed.core import _checks
+from ringembed.core._jit import seconds_worked
 from ringembed.core._model import Model
 from ringembed.embedding._calibration import Calibration
-from ringembed.embedding._chains import Chains
+from ringembed.embedding._chains import Chains, rings
 from ringembed.embedding._documents import Document, copies_in, edges_in
-from ringembed.embedding._rings import rings
-from ringembed.pipeline._chip import Chip, lacking
-from ringembed.pipeline._finding import Finder, not_found
+from ringembed.pipeline._finding import Chip, Finder, Target, lacking, not_found
 from ringembed.search._constraints import check_room, check_variables, for_union
 from ringembed.submission._problem import Problem
-from ringembed.targets._names import Edge, Growing, parse_target
+from ringembed.targets._names import Edge, Growing, Rings, parse_target
+
+if TYPE_CHECKING:
+    from ringembed.embedding._structure import Embedding
 
 
 class Placer(ABC):
     """Finds chains on one kind of target."""
+
+    @property
+    def name(self) -> str:
+        """What to call the target, if it has a name."""
+        return ""
 
     @abstractmethod
     def one(self, problem: Problem) -> Chains:
@@ -71,7 +78,7 @@ class Placer(ABC):
         return []
 
     def may_move(self) -> bool:
-        """Return whether the run may move to a spare place that did better in the pilots."""
+        """Return whether the run may move to a spare copy that did better in the pilots."""
         return False
 
 
@@ -81,6 +88,7 @@ class OnRings(Placer):
 
     uniform: bool
     keep_zeros: bool
+    name = "ring"
 
     def one(self, problem: Problem) -> Chains:
         return rings(problem.model, self.uniform, self.keep_zeros)
@@ -122,7 +130,7 @@ class _Searching(Placer):
         finder, found, longest = self.finder, [first], self.finder.spent
         rng = np.random.default_rng([finder.seed or 0, finder.parameters.get("random_seed") or 0])
         while len(found) <= most and finder.seconds_left > longest:
-            started, reseeded = perf_counter(), finder.reseeded(int(rng.integers(2**31)))
+            started, reseeded = seconds_worked(), finder.reseeded(int(rng.integers(2**31)))
             try:
                 chains = replace(self, finder=reseeded).one(problem)
             except ValueError:  # A search that only just succeeded may fail the next time.
@@ -130,7 +138,7 @@ class _Searching(Placer):
             if chains.as_dict() in (each.as_dict() for each in found):
                 break
             found.append(chains)
-            seconds = perf_counter() - started
+            seconds = seconds_worked() - started
             finder, longest = finder.after(seconds), max(longest, seconds)
         return found[1:]
 
@@ -146,6 +154,10 @@ class OnChip(_Searching):
     """A graph of a fixed size."""
 
     chip: Chip
+
+    @property
+    def name(self) -> str:
+        return self.chip.name
 
     def one(self, problem: Problem) -> Chains:
         embedding = self.finder.one(self._edges(problem), self.chip)
@@ -239,6 +251,94 @@ class OnGrowing(_Searching):
         graph, copies = parse_target(grown), copies_in(calibration)
         _refuse_calibration(lacking(grown, graph, c["chains"], edges_in(c)) for c in copies)
         return str(grown)
+
+
+@dataclass(frozen=True)
+class OnEmbeddings(Placer):
+    """Disjoint embeddings that the user gave, or that an earlier call found.
+
+    Attributes:
+        target: The placer for the target that they lie on, which finds any spare copies.
+        grown_to: The name of that target, if its size was chosen to fit the problem.
+        chip_changed: The child's working graph has changed since they were checked against it.
+    """
+
+    embeddings: Sequence["Embedding"]
+    target: Placer
+    grown_to: str | None = None
+    chip_changed: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.target.name
+
+    def one(self, problem: Problem) -> Chains:
+        return self._chains_on(self.embeddings[0], problem.model)
+
+    def copies(self, problem: Problem, most: int | None, beside: Sequence[Chains]) -> list[Chains]:
+        return [
+            self._chains_on(each, problem.model) for each in self.embeddings[len(beside) :][:most]
+        ]
+
+    def spares(self, problem: Problem, most: int, beside: Sequence[Chains]) -> list[Chains]:
+        return self.target.spares(problem, most, beside)
+
+    def after(self, seconds: float) -> Self:
+        return replace(self, target=self.target.after(seconds))
+
+    def one_of_each(self, problems: Mapping[int, Problem]) -> dict[int, Chains]:
+        return {k: self.for_problem(k).one(problem) for k, problem in problems.items()}
+
+    def for_problem(self, number: int) -> Placer:
+        return replace(self, embeddings=[self.embeddings[number % len(self.embeddings)]])
+
+    def check_calibration(self, calibration: Calibration) -> str | None:
+        for copy, embedding in zip(copies_in(calibration), self.embeddings, strict=False):
+            for v, chain in copy["chains"]:
+                if set(chain) != set(fixed := embedding.get(v, ())):
+                    raise ValueError(
+                        f"the calibration is for another embedding: its chain of {v!r} is "
+                        f"{chain!r}, but the fixed one is {fixed!r}"
+                    )
+        self.target.check_calibration(calibration)
+        return self.grown_to
+
+    def lacks(self, copy: Document) -> str | None:
+        is_fixed = any(each == dict(copy["chains"]) for each in self.embeddings)
+        return None if is_fixed else self.target.lacks(copy)  # A fixed copy is never left out.
+
+    def _chains_on(self, embedding: "Embedding", model: Model) -> Chains:
+        """Lay `model` on `embedding`, without any couplers that the chip has lost since."""
+        chains = Chains.from_structure(embedding, model, self.grown_to)
+        if not (self.chip_changed and isinstance(self.target, OnChip)):
+            return chains
+        chip, used = self.target.chip, chains.as_dict()
+        if (lack := chip.lacks(used.items(), chains.labelled(chains.edges))) is None:
+            return chains
+
+        from dwave.embedding.exceptions import EmbeddingError  # Slow to load.
+
+        from ringembed.embedding._structure import checked_embedding
+
+        try:
+            working = checked_embedding(used, chip.structure.adjacency, chip.structure.edgelist)
+            return Chains.from_structure(working, model)
+        except EmbeddingError as error:
+            number = next(k for k, each in enumerate(self.embeddings) if each is embedding)
+            which = f"embeddings[{number}]" if len(self.embeddings) > 1 else "the fixed embedding"
+            raise BinaryQuadraticModelStructureError(
+                f"the child's working graph has changed, and {which} no longer fits: {lack}. "
+                "Find a new embedding, or use EmbeddingComposite, which follows the graph"
+            ) from error
+
+
+def placer_for(target: Target, finder: Finder, keep_zeros: bool) -> Placer:
+    """Return what places problems on `target`, with `finder` where it has to search."""
+    if isinstance(target, Rings):
+        return OnRings(target.uniform, keep_zeros)
+    if isinstance(target, Growing):
+        return OnGrowing(finder, keep_zeros, target)
+    return OnChip(finder, keep_zeros, target)
 
 
 def _sorted_edges(model: Model) -> list[Edge]:

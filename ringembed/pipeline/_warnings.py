@@ -1,18 +1,14 @@
 """Ocean's warnings, whose module takes a second to import and so is loaded only when used."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import dimod
 import numpy as np
 
-from ringembed.embedding._reads import Reads
+from ringembed.embedding._reads import ChainReads
 from ringembed.embedding._strengths import Strengths
-from ringembed.submission._physical import PhysicalModel
-
-_NAMED = 5
-"""How many of the couplings that were rounded to zero a message names."""
+from ringembed.submission._physical import PhysicalModel, describe_zeroed, zeroed_in
 
 
 class Saved(dict[str, Any]):
@@ -32,41 +28,15 @@ class Saved(dict[str, Any]):
         return Saved, ({**self},)
 
 
-def saves(action: Any) -> bool:
-    """Return whether `action`, a ``WarningAction`` or its name, asks for warnings."""
-    if action is None:
-        return False
-
-    from dwave.system.warnings import WarningAction, as_action
-
-    return as_action(action) is WarningAction.SAVE
-
-
-def warn_of_rounding(models: Sequence[PhysicalModel]) -> None:
-    """Issue a Python warning if rounding has turned any couplings into zero."""
-    if zeroed := _zeroed(models):
-        warnings.warn(_rounding_message(zeroed), stacklevel=4)
-
-
-def _zeroed(models: Sequence[PhysicalModel]) -> list[Any]:
-    return list(dict.fromkeys(pair for model in models for pair in model.zeroed()))
-
-
-def _rounding_message(zeroed: list[Any]) -> str:
-    rest = f" and {len(zeroed) - _NAMED:,} more" if len(zeroed) > _NAMED else ""
-    named = ", ".join(map(repr, zeroed[:_NAMED]))
-    return f"the child takes whole numbers, so these couplings were rounded to zero: {named}{rest}"
-
-
 def collect(
-    models: Sequence[PhysicalModel], reads: Reads, logical: dimod.SampleSet
+    models: Sequence[PhysicalModel], reads: ChainReads, logical: dimod.SampleSet
 ) -> list[dict[str, Any]]:
     """Return the warnings that Ocean's composites save, and ours about rounding."""
     from dwave.system.warnings import WarningAction, WarningHandler
 
     handler = WarningHandler(WarningAction.SAVE)
-    if zeroed := _zeroed(models):
-        handler.issue(_rounding_message(zeroed), data={"source_interactions": zeroed})
+    if zeroed := zeroed_in(models):
+        handler.issue(describe_zeroed(zeroed), data={"source_interactions": zeroed})
     lowest = reads.response.lowest()  # Ocean looks for broken chains in these rows alone.
     for model, broken in zip(models, reads.broken, strict=True):
         chains = model.chains

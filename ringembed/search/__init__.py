@@ -13,3 +13,21 @@ keeps to three rules:
 - Coordinates and costs come from arithmetic and square roots, which IEEE 754 rounds in one way.
   Logarithms and powers are kept for thresholds, where the last bit decides nothing.
 """
+
+from typing import NamedTuple
+
+DEFAULT_TRIES = 10
+"""The most placements to route, as many as minorminer's restarts."""
+
+
+class Found(NamedTuple):
+    """What a search came to.
+
+    Attributes:
+        chains: The best found. Unless they are `valid`, they overlap or there are none.
+        hopeless: Whether the source is so large that no other search is worth running.
+    """
+
+    chains: list[list[int]]
+    valid: bool
+    hopeless: bool = False

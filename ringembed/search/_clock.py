@@ -1,7 +1,8 @@
 """The time that a search has, and the display of its progress."""
 
-import time
 from typing import Any, Self
+
+from ringembed.core._jit import seconds_worked
 
 _QUIET_SECONDS = 1.0
 """Progress is shown only after this long, about when a person starts to wonder."""
@@ -10,12 +11,14 @@ _QUIET_SECONDS = 1.0
 class Clock:
     """Counts down from `timeout` seconds. If `shown`, a search that lasts says what it is doing.
 
+    The clock stands still while code is compiled.
+
     Attributes:
         topic: What each report starts with.
     """
 
     def __init__(self, timeout: float, shown: bool = False) -> None:
-        self._started, self._timeout, self._shown = time.monotonic(), timeout, shown
+        self._started, self._timeout, self._shown = seconds_worked(), timeout, shown
         self._line: Any = None
         self.topic = ""
 
@@ -29,7 +32,7 @@ class Clock:
     @property
     def elapsed(self) -> float:
         """The seconds since the start."""
-        return time.monotonic() - self._started
+        return seconds_worked() - self._started
 
     @property
     def left(self) -> float:

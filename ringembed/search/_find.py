@@ -9,12 +9,10 @@ import networkx as nx
 import numpy as np
 
 from ringembed.core import _checks
-from ringembed.search import _constraints
+from ringembed.search import DEFAULT_TRIES, Found, _constraints
 from ringembed.search._clock import Clock
 from ringembed.search._obstacles import obstacle
-from ringembed.search._strategy import DEFAULT_TRIES, Outcome, search
-from ringembed.search._survey import survey_of
-from ringembed.search._task import Task
+from ringembed.search._small import in_windows, is_small
 from ringembed.targets._indexed import IndexedGraph, pairs
 from ringembed.targets._names import Edge
 from ringembed.targets._recognition import recognise
@@ -28,6 +26,9 @@ _MINORMINER = inspect.signature(minorminer.find_embedding, follow_wrapped=False)
 
 _DEFAULT_TIMEOUT = 1000
 """Seconds for a whole search, as in minorminer."""
+
+_NEARLY_A_SUBGRAPH = 2
+"""With at most so many qubits over, a source may be a subgraph that minorminer has missed."""
 
 _LAST_RESORT_SECONDS = 10
 """The seconds that minorminer gets after our search fails, if the caller set no timeout. It bounds
@@ -45,7 +46,7 @@ def find_embedding(
 
     It looks for native shapes (a subgraph, a cubic lattice, a clique, a biclique), and otherwise
     lays a drawing of `S` over one of `T` and routes chains from there. It turns to minorminer if
-    that narrowly fails, and for calls that constrain the chains.
+    that narrowly fails, for calls that constrain the chains, and for a small `S` on a large chip.
 
     Args:
         S: The source, as a networkx graph or an edge list. The weights of edges are ignored.
@@ -166,17 +167,29 @@ def _search(
     options: dict[str, Any],
     persistent: bool,
     clock: Clock,
-) -> Outcome:
+) -> Found:
     if target.contains(source):
-        return Outcome(target.indices(source.labels)[:, None].tolist(), valid=True)
+        return Found(target.indices(source.labels)[:, None].tolist(), valid=True)
     impossible = obstacle(source.degrees, target.degrees) is not None
     if impossible and not (options["return_overlap"] and len(source) <= len(target)):
-        return Outcome([], valid=False, hopeless=not (options["return_overlap"] and len(target)))
+        return Found([], valid=False, hopeless=not (options["return_overlap"] and len(target)))
 
-    rng = generator(options["random_seed"])
-    task = Task(source, survey_of(target), recognise(given, target), rng, clock)
+    rng, layout = generator(options["random_seed"]), recognise(given, target)
     tries = DEFAULT_TRIES if options["tries"] is None else options["tries"]
     tries = _checks.integer("tries", tries, 0)
     thorough = options["chainlength_patience"] != 0
+    small = tries and is_small(source, target, layout)
+    chains = in_windows(source, target, rng, clock, thorough) if small else None
+    if chains and not (thorough and 0 < sum(map(len, chains)) - len(chains) <= _NEARLY_A_SUBGRAPH):
+        return Found(chains, valid=True)
+
+    from ringembed.search._strategy import search  # Slow to load, like the next three.
+    from ringembed.search._survey import survey_of
+    from ringembed.search._task import Task
+    from ringembed.search.native._subgraph import subgraph
+
+    task = Task(source, survey_of(target), layout, rng, clock)
+    if chains:
+        return Found(subgraph(task) or chains, valid=True)
     outcome = search(task, 1 if impossible else max(tries, 2), persistent, thorough)
     return outcome._replace(hopeless=True) if impossible and outcome.chains else outcome

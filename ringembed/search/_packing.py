@@ -15,7 +15,6 @@ from ringembed.search._find import (
     readable,
     seconds_allowed,
 )
-from ringembed.search.packing._packer import Packer
 from ringembed.targets._indexed import IndexedGraph
 from ringembed.targets._recognition import recognise
 
@@ -133,6 +132,8 @@ def _pack(
         ]
         if not wanted:
             return found
+        from ringembed.search.packing._packer import Packer  # Slow to load.
+
         packer = Packer(target, recognise(T, target), rng, clock)
         packed = packer.fill([sources[k] for k in wanted], [counts[k] for k in wanted])
         for k, copies in zip(wanted, packed, strict=True):

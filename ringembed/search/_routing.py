@@ -16,7 +16,7 @@ from ringembed.search.router._router import Router, Schedule, cost
 from ringembed.targets._indexed import IndexedGraph
 
 
-class _Plan(NamedTuple):
+class _Tactics(NamedTuple):
     fill: float  # The share of their window that chains take while they may overlap.
     first: Schedule  # For the negotiation that follows a placement.
     again: Schedule  # For valid chains, which may shorten if they overlap and separate again.
@@ -25,7 +25,7 @@ class _Plan(NamedTuple):
 
 # The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
 
-_CROSSING = _Plan(
+_CROSSING = _Tactics(
     fill=0.7,
     first=Schedule(present_cost=0.2, history_step=0.07, temperature=0.8, heating=0.2),
     again=Schedule(present_cost=0.5, history_step=0.07, temperature=1.0, heating=0.3),
@@ -34,7 +34,7 @@ _CROSSING = _Plan(
 """For targets such as D-Wave's, where chains cross easily. There it is best to let chains overlap
 at first, and to separate them slowly."""
 
-_PLANAR = _Plan(
+_PLANAR = _Tactics(
     fill=0.27,
     first=Schedule(present_cost=5, history_step=0.3, temperature=0.5, idle_rate=0.2),
     again=Schedule(present_cost=1.5, history_step=0.15, temperature=0.6),
@@ -91,7 +91,7 @@ class Routing:
     def __init__(self, task: Task, router: Router) -> None:
         self._task, self._router, self._placement = task, router, Placement(task)
         planar = task.survey.is_nearly_planar if task.layout is None else task.on_kings
-        self._plan, self.hopeless = _PLANAR if planar else _CROSSING, False
+        self._tactics, self.hopeless = _PLANAR if planar else _CROSSING, False
 
     def run(self, tries: int, persistent: bool) -> bool:
         """Make attempts until the router has an embedding, and return whether they found it.
@@ -115,13 +115,17 @@ class Routing:
         size = max(couplings, 0.7 * router.qubits)
         allowance = min(_RENEGOTIATION_WORK * size**2, _MOST_RENEGOTIATION_WORK)
         for _ in range(_MOST_RENEGOTIATIONS):
-            if router.work > allowance or router.perfect or not router.negotiate(self._plan.again):
+            if (
+                router.work > allowance
+                or router.perfect
+                or not router.negotiate(self._tactics.again)
+            ):
                 break
             router.shorten()
 
     def repair(self, chains: list[list[int]]) -> bool:
         """Complete `chains`, which may be broken or empty, and return whether that worked."""
-        task, router, schedule = self._task, self._router, self._plan.repair
+        task, router, schedule = self._task, self._router, self._tactics.repair
         usable = set(task.survey.largest_component.tolist())
         chains = [[q for q in chain if q in usable] for chain in chains]
         for v, chain in enumerate(chains):
@@ -138,7 +142,7 @@ class Routing:
         router.shorten(_REPAIR_SWEEPS)
         for _ in range(_REPAIR_ROUNDS - 1):
             done = cost(router.lengths) <= goal or router.work > work
-            if done or not router.negotiate(self._plan.repair):
+            if done or not router.negotiate(self._tactics.repair):
                 break
             router.shorten(_REPAIR_SWEEPS)
 
@@ -151,7 +155,10 @@ class Routing:
         task, router, placement = self._task, self._router, self._placement
         if len(task.source) > len(task.survey.largest_component):
             return False
-        fill, schedule = self._plan.fill * tightness, self._plan.first._replace(slowness=effort)
+        fill, schedule = (
+            self._tactics.fill * tightness,
+            self._tactics.first._replace(slowness=effort),
+        )
         areas = self._areas(likely_lengths(task.source, task.target), fill)
         placement.redraw(areas, effort**2)
         for _ in range(_MOST_RESIZINGS):
@@ -160,11 +167,11 @@ class Routing:
             areas, before = self._resized(areas, lengths, fill), areas
             self.hopeless = lengths.sum() > _HOPELESS * len(task.target) + 10
             settled = 1 / _SIZE_TOLERANCE < areas.sum() / before.sum() < _SIZE_TOLERANCE
-            if settled or self._plan is _PLANAR:
+            if settled or self._tactics is _PLANAR:
                 break
         if self.hopeless:
             return False
-        if self._plan is _PLANAR and not router.start(
+        if self._tactics is _PLANAR and not router.start(
             placement.roots(areas), schedule.present_cost
         ):
             return False

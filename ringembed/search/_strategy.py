@@ -1,9 +1,8 @@
 """Choose among the ways to find an embedding."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from ringembed.search import Found
 from ringembed.search._components import Sharing
 from ringembed.search._routing import Routing
 from ringembed.search._task import Task
@@ -11,9 +10,6 @@ from ringembed.search.native._complete import on_biclique, on_clique
 from ringembed.search.native._pillars import Pillars, pillars_for
 from ringembed.search.native._subgraph import subgraph
 from ringembed.search.router._router import Router, Schedule
-
-DEFAULT_TRIES = 10
-"""The most placements to route, as many as minorminer's restarts."""
 
 # The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
 
@@ -43,20 +39,7 @@ _REPAIR = Schedule(present_cost=5, history_step=0.3, temperature=0.5)
 chains keep their shape."""
 
 
-class Outcome(NamedTuple):
-    """What a search came to.
-
-    Attributes:
-        chains: The best found. Unless they are `valid`, they overlap or there are none.
-        hopeless: Whether the source is so large that no other search is worth running.
-    """
-
-    chains: list[list[int]]
-    valid: bool
-    hopeless: bool = False
-
-
-def search(task: Task, tries: int, persistent: bool, thorough: bool) -> Outcome:
+def search(task: Task, tries: int, persistent: bool, thorough: bool) -> Found:
     """Return the best chains that can be found.
 
     Args:
@@ -74,14 +57,14 @@ def search(task: Task, tries: int, persistent: bool, thorough: bool) -> Outcome:
         return found.chains if found.valid else None
 
     chains = Sharing(task, embed).chains()
-    return Outcome(chains, valid=True) if chains else outcome
+    return Found(chains, valid=True) if chains else outcome
 
 
-def _in_largest_component(task: Task, tries: int, persistent: bool, thorough: bool) -> Outcome:
+def _in_largest_component(task: Task, tries: int, persistent: bool, thorough: bool) -> Found:
     if chains := subgraph(task):
-        return Outcome(chains, valid=True)
+        return Found(chains, valid=True)
     if (pillars := pillars_for(task)) and (chains := _box(task, pillars, thorough)):
-        return Outcome(chains, valid=True)
+        return Found(chains, valid=True)
 
     order, degree = len(task.source), task.source.degrees.mean()
     router, dense = Router(task), degree >= _DENSE_DEGREE
@@ -89,11 +72,11 @@ def _in_largest_component(task: Task, tries: int, persistent: bool, thorough: bo
     if biclique and router.start(biclique) and (not router.overlap or router.negotiate(_REPAIR)):
         router.shorten()
         if dense or not thorough:
-            return Outcome(router.best, valid=True)
+            return Found(router.best, valid=True)
 
     clique = on_clique(task) if dense or task.on_kings else None
     if clique and (not thorough or (order > _LARGE_CLIQUE and degree > _NEARLY_COMPLETE * order)):
-        return Outcome(clique, valid=True)
+        return Found(clique, valid=True)
     if clique and router.start(clique) and task.on_kings:
         router.work_limit = _RIVAL_WORK
 
@@ -106,9 +89,9 @@ def _in_largest_component(task: Task, tries: int, persistent: bool, thorough: bo
     if clique and (router.overlap or sum(map(len, clique)) < _CLIQUE_MARGIN * router.qubits):
         router.work_limit *= 1.3
         if not router.start(clique) and router.overlap:  # The time is up.
-            return Outcome(clique, valid=True)
+            return Found(clique, valid=True)
         router.shorten()
-    return Outcome(router.best, not router.overlap, routing.hopeless)
+    return Found(router.best, not router.overlap, routing.hopeless)
 
 
 def _box(task: Task, pillars: Pillars, thorough: bool) -> list[list[int]] | None:

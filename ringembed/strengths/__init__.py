@@ -1,9 +1,8 @@
 """Choose the strength of each bond, in the problem's own units.
 
 - ``_spec`` reads the ``chain_strength`` argument into one of four types.
-- ``_rules`` gives the strengths of those that cost the user nothing: a named rule, what the user
-  gave (``_given``), or a calibration (``_stored``). One of our rules is a shape from
-  ``_formulas``, times one scale from ``_scale``.
+- ``_rules`` gives the strengths of a named rule, or what the user gave (``_given``). One of our
+  rules is a shape from ``_formulas``, times one scale. ``_stored`` gives those of a calibration.
 - ``_tune`` and ``_calibrate`` spend a budget on a better choice.
 - ``pilots`` runs and scores the trial anneals by which the scale, tuning and calibration choose.
 

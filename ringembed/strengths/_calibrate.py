@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._strengths import Strengths
 from ringembed.strengths._feedback import corrected, starting_points
-from ringembed.strengths._rules import strengths_for
-from ringembed.strengths._scale import safe_to_discard
+from ringembed.strengths._rules import safe_to_discard, strengths_for
 from ringembed.strengths._spec import BOND_TORQUE, DEFAULT, UNIFORM, Rule
 from ringembed.strengths._tune import tune
 from ringembed.strengths.pilots._pilots import Pilots
-from ringembed.strengths.pilots._race import MANY_PLACES, race_places
+from ringembed.strengths.pilots._race import MANY_COPIES, race_copies
 
 CALIBRATED = "calibrated"
 
@@ -63,28 +62,28 @@ def best_embedding(embeddings: Sequence[Chains], pilots: Pilots) -> Chains:
     problem, scaling = pilots.problem, pilots.call.scaling
     starts = [starting_points(problem, [chains], scaling)[0] for chains in embeddings]
     candidates = [safe_to_discard(problem, start) for start in starts]
-    return embeddings[race_places(candidates, pilots, _CHOOSING * pilots.left)]
+    return embeddings[race_copies(candidates, pilots, _CHOOSING * pilots.left)]
 
 
-def calibrate(places: Sequence[Chains], pilots: Pilots) -> tuple[Rule, list[Strengths], list[int]]:
-    """Calibrate a copy in each of the disjoint `places`. The result is as from :func:`tune`."""
+def calibrate(copies: Sequence[Chains], pilots: Pilots) -> tuple[Rule, list[Strengths], list[int]]:
+    """Calibrate each of the disjoint `copies`. The result is as from :func:`tune`."""
     problem, scaling, plain = pilots.problem, pilots.call.scaling, Rule(DEFAULT)
-    if not any(chains.bonds.size for chains in places):
-        return plain, strengths_for(plain, problem, places, scaling), list(range(len(places)))
+    if not any(chains.bonds.size for chains in copies):
+        return plain, strengths_for(plain, problem, copies, scaling), list(range(len(copies)))
     before = pilots.count
-    adjusted = _with_feedback(starting_points(problem, places, scaling), pilots)
+    adjusted = _with_feedback(starting_points(problem, copies, scaling), pilots)
     calibrated = [safe_to_discard(problem, each) for each in adjusted]
     after_feedback = pilots.count
-    checked = tune(_FINAL_SETTINGS, places, pilots, {CALIBRATED: calibrated})
+    checked = tune(_FINAL_SETTINGS, copies, pilots, {CALIBRATED: calibrated})
     if pilots.failure is not None and before < after_feedback == pilots.count:
         # No pilot of the final check answered, so keep the result of the feedback unchecked.
-        return Rule(CALIBRATED), calibrated, list(range(len(places)))
+        return Rule(CALIBRATED), calibrated, list(range(len(copies)))
     return checked
 
 
 def _with_feedback(copies: list[Strengths], pilots: Pilots) -> list[Strengths]:
     per_round = math.ceil(len(copies) / pilots.copies_per_pilot(len(copies)))
-    if per_round == 1 and len(copies) >= MANY_PLACES:  # The check then needs only two pilots.
+    if per_round == 1 and len(copies) >= MANY_COPIES:  # The check then needs only two pilots.
         rounds = min(_STEPS_ON_A_CHIP, max(pilots.affordable(pilots.left) - 2, 0))
         allowance = pilots.left * rounds / (rounds + 2)
     else:
@@ -93,8 +92,8 @@ def _with_feedback(copies: list[Strengths], pilots: Pilots) -> list[Strengths]:
 
     weights = [1 / (3 + k) for k in range(rounds)]
     for weight in weights:
-        fitted = (pilots.fitted(safe_to_discard(pilots.problem, each)) for each in copies)
-        sent = {k: each for k, each in enumerate(fitted) if each and each.bonds.size}
+        safe = (safe_to_discard(pilots.problem, each) for each in copies)
+        sent = {k: each for k, each in enumerate(safe) if each.bonds.size and pilots.accepts(each)}
         if not sent or not pilots.affordable(pilots.left):
             break
         step = min(_TOTAL_STEP * weight / sum(weights), _LARGEST_STEP)

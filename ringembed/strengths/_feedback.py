@@ -10,13 +10,12 @@ from scipy.sparse.csgraph import connected_components
 
 from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
+from ringembed.embedding._reads import bond_breaks
 from ringembed.embedding._strengths import Fitting, Strengths
-from ringembed.embedding._transforms import bond_breaks
 from ringembed.machines._child_scaling import ChildScaling
-from ringembed.strengths._formulas import by_bond
-from ringembed.strengths._scale import at_best_scale
-from ringembed.strengths._torques import Torques
-from ringembed.submission._fitting import held_against_heat
+from ringembed.strengths._formulas import Torques, by_bond
+from ringembed.strengths._rules import at_best_scale
+from ringembed.submission._physical import held_against_heat
 from ringembed.submission._problem import Problem
 
 _WANTED_BREAKS = 0.003
@@ -34,10 +33,10 @@ in single precision."""
 
 
 def starting_points(
-    problem: Problem, places: Sequence[Chains], scaling: ChildScaling
+    problem: Problem, copies: Sequence[Chains], scaling: ChildScaling
 ) -> list[Strengths]:
-    """Return where the calibration of each place starts: placed fields, at their best scale."""
-    shapes = (with_placed_fields(problem.model, chains) for chains in places)
+    """Return where the calibration of each copy starts: placed fields, at their best scale."""
+    shapes = (with_placed_fields(problem.model, chains) for chains in copies)
     return at_best_scale(problem, [held_against_heat(each, scaling) for each in shapes], scaling)
 
 

@@ -59,6 +59,8 @@ def parse(chain_strength: Any, model: Model | None = None) -> Spec:
     """
     if chain_strength is None:
         return Rule(DEFAULT)
+    if isinstance(chain_strength, Piloted):
+        return chain_strength
     if isinstance(chain_strength, str):
         piloted = chain_strength in (Piloted.TUNE.value, Piloted.CALIBRATE.value)
         return Piloted(chain_strength) if piloted else _parse_rule(chain_strength)

@@ -10,11 +10,10 @@ from ringembed.embedding._calibration import Calibration, strengths_of
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._documents import Document, copies_in
 from ringembed.embedding._strengths import Strengths
-from ringembed.machines._child_scaling import ChildScaling
 from ringembed.strengths._feedback import with_placed_fields
-from ringembed.strengths._scale import safe_to_discard
-from ringembed.submission._fitting import fit_to_child
-from ringembed.submission._problem import Problem
+from ringembed.strengths._rules import safe_to_discard
+from ringembed.submission._physical import as_sent
+from ringembed.submission._problem import Call, Problem
 
 _IMPLAUSIBLE = 6
 """Calibrating never changes the mean bond by this factor. Stored bonds that are further than this
@@ -22,7 +21,7 @@ from their starting point must have been saved at another scale."""
 
 
 def reuse(
-    calibration: Calibration, problem: Problem, copies: Sequence[Chains], scaling: ChildScaling
+    calibration: Calibration, problem: Problem, copies: Sequence[Chains], call: Call
 ) -> list[Strengths]:
     """Return the strengths of `copies`, of which the first are the calibration's own.
 
@@ -31,7 +30,7 @@ def reuse(
     formula.
     """
     stored = zip(copies_in(calibration), copies, strict=False)
-    own = [_in_problem_units(copy, problem, chains, scaling) for copy, chains in stored]
+    own = [_in_problem_units(copy, problem, chains, call) for copy, chains in stored]
     result = list(own)
     if len(copies) > len(own):
         owners, size = own[0].chains.bond_owners, len(problem.model)
@@ -45,9 +44,7 @@ def reuse(
     return result
 
 
-def _in_problem_units(
-    copy: Document, problem: Problem, chains: Chains, scaling: ChildScaling
-) -> Strengths:
+def _in_problem_units(copy: Document, problem: Problem, chains: Chains, call: Call) -> Strengths:
     """Read one copy, and undo the factor ``bond_scale`` that its bonds were sent with."""
     strengths = strengths_of(copy, problem.model, chains)
     if "bond_scale" in copy or not strengths.bonds.any():
@@ -55,8 +52,8 @@ def _in_problem_units(
 
     # Some files of version 0.1.0 do not record the factor. It was probably either 1 or this call's,
     # so take the one that brings the bonds nearer to where a calibration starts.
-    start = fit_to_child(with_placed_fields(problem.model, chains), scaling)
-    today = scaling.bond_scale(strengths)
+    (start,) = as_sent(problem, [with_placed_fields(problem.model, chains)], call)
+    today = call.scaling.bond_scale(strengths)
     ratio = strengths.bonds.sum() / start.bonds.sum() * today
     scale = min(1, today, key=lambda each: abs(np.log(ratio / each)))
     if not 1 / _IMPLAUSIBLE < ratio / scale < _IMPLAUSIBLE:

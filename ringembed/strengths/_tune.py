@@ -8,7 +8,7 @@ from ringembed.strengths._rules import strengths_for
 from ringembed.strengths._spec import BOND_TORQUE, DEFAULT, OCEAN_RULES, SCALED, UNIFORM, Rule
 from ringembed.strengths.pilots._pilots import Pilots
 from ringembed.strengths.pilots._race import race_settings
-from ringembed.submission._fitting import thermal_floors
+from ringembed.submission._physical import thermal_floors
 
 SETTINGS = [
     *(Rule(BOND_TORQUE, factor) for factor in (1, 1.5, 0.67, 2.2, 1.22, 0.82)),
@@ -29,27 +29,27 @@ UNIFORM_SETTINGS = [
 
 def tune(
     settings: Sequence[Rule],
-    places: Sequence[Chains],
+    copies: Sequence[Chains],
     pilots: Pilots,
     own: dict[str, Sequence[Strengths]] | None = None,
 ) -> tuple[Rule, list[Strengths], list[int]]:
-    """Find the best of `settings`, each a rule and a factor, by pilots in the disjoint `places`.
+    """Find the best of `settings`, each a rule and a factor, by pilots in the disjoint `copies`.
 
     Args:
         settings: The candidates, as :func:`race_settings` takes them.
-        places: Where they can run.
+        copies: Where they can run.
         pilots: Runs them, with all that is left of its budget.
-        own: The strengths in each place, for any name in `settings` that is not a rule's.
+        own: The strengths in each copy, for any name in `settings` that is not a rule's.
 
     Returns:
-        The best setting, its strengths in each place, and the places from best to worst.
+        The best setting, its strengths in each copy, and the copies from best to worst.
     """
     problem, scaling, unscaled = pilots.problem, pilots.call.scaling, dict(own or {})
     for name in {setting.name for setting in settings} - unscaled.keys():
-        unscaled[name] = strengths_for(Rule(name), problem, places, scaling)
+        unscaled[name] = strengths_for(Rule(name), problem, copies, scaling)
 
-    def strengths_of(setting: Rule, place: int) -> Strengths:
-        return unscaled[setting.name][place].scaled(setting.factor)
+    def strengths_of(setting: Rule, copy: int) -> Strengths:
+        return unscaled[setting.name][copy].scaled(setting.factor)
 
     def melts(setting: Rule) -> bool:
         strengths = strengths_of(setting, 0)
@@ -60,5 +60,5 @@ def tune(
     # their chains. Such settings are left out here. Pilots could not show the fault, because all
     # states of so weak a model have much the same energy.
     sound = [each for each in settings if not (each.name in OCEAN_RULES and melts(each))]
-    best, ranking = race_settings(sound or settings, strengths_of, len(places), pilots, pilots.left)
-    return best, [strengths_of(best, k) for k in range(len(places))], ranking
+    best, ranking = race_settings(sound or settings, strengths_of, len(copies), pilots, pilots.left)
+    return best, [strengths_of(best, k) for k in range(len(copies))], ranking

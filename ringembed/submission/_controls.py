@@ -8,14 +8,13 @@ from typing import Any
 import dimod
 import numpy as np
 
-from ringembed.annealing._initial import read_states
+from ringembed.annealing._sampler import read_states
 from ringembed.core import _checks
 from ringembed.embedding._chains import Chains
-from ringembed.embedding._transforms import values_of
+from ringembed.embedding._reads import values_of
 from ringembed.machines._child import Child
 from ringembed.machines._qpu_rules import is_qpu_like
-from ringembed.submission._call import Call
-from ringembed.submission._problem import Problem
+from ringembed.submission._problem import Call, Problem
 
 LISTED = ("anneal_offsets", "flux_biases")
 """The controls that a QPU takes as a list with a number for each qubit."""

@@ -1,6 +1,10 @@
 """Submit physical models to the child. Runs, pilots and comparisons all go through here."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+import _thread
+import signal
+import threading
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,13 +15,21 @@ from ringembed.core._model import Model
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._strengths import Strengths
 from ringembed.machines._limits import SUMMED_RANGES, UNBOUNDED
-from ringembed.submission._call import Call
 from ringembed.submission._controls import joined, on_qubits
 from ringembed.submission._physical import PhysicalModel
-from ringembed.submission._problem import Problem
+from ringembed.submission._problem import Call, Problem
 
 _Planned = tuple[list[int], Mapping[str, Any]]
 """The numbers of the models in one programming, and its parameters."""
+
+_MOST_DELAY = 1.0
+"""The seconds for which Ctrl-C waits, so that a call to a QPU is not sent and then forgotten."""
+
+_MISTAKES = (TypeError, ValueError, LookupError, AttributeError, NotImplementedError, Warning)
+"""How Python reports a call that is wrong in itself, such as one with a misspelt parameter."""
+
+_TRY_LATER = (408, 429)
+"""The HTTP statuses from 400 to 499 that do not blame the request: a timeout and a rate limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,25 +64,72 @@ class Programming:
         self.outcome.resolve()
         return self.outcome
 
+    def would_fail_again(self, error: BaseException) -> bool:
+        """Return whether the `error` that came in place of the answer would only recur."""
+        from dwave.cloud.exceptions import SolverFailureError
 
-def submit(models: Sequence[PhysicalModel], call: Call) -> list[Programming]:
+        # The solver takes calls in batches. Of one that it refuses, the client passes on no status,
+        # but that one alone never gets an id.
+        refused = isinstance(_cause(error), SolverFailureError) and error is not self.outcome
+        return is_permanent(error) or (refused and self.problem_id() is None)
+
+    def may_be_charged(self, error: BaseException) -> bool:
+        """Return whether the call may have run, although `error` came in place of its answer."""
+        from dwave.cloud.exceptions import SolverError
+
+        cause = _cause(error)
+        if isinstance(cause, SolverError) and cause.error_code is not None:
+            # A request failed. If the call has an id, that was a poll or the answer's download.
+            return self.problem_id() is not None
+        return not (isinstance(cause, SolverError) or is_cancelled(cause))
+
+
+def submit(
+    models: Sequence[PhysicalModel], call: Call, keep: Callable[[Programming], object] = id
+) -> list[Programming]:
     """Send `models` side by side where they fit, and in further calls where they do not.
 
     Nothing is sent unless the child's properties allow every call. An error that the child raises
     after that is stored in its programming, so that the answers to the other calls are not lost.
+    `keep` gets each programming as soon as it is sent, so that Ctrl-C cannot lose it either.
     """
-    return list(submit_each(models, call))
-
-
-def submit_each(models: Sequence[PhysicalModel], call: Call) -> Iterator[Programming]:
-    """Do as :func:`submit`, but yield each programming at once, so that Ctrl-C cannot lose it."""
+    sent = []
     for members, parameters in checked(models, call):
         model = Model.side_by_side([models[k].model for k in members])
-        try:
-            outcome = call.child.sampler.sample(model.to_bqm(), **parameters)
-        except Exception as error:
-            outcome = error
-        yield Programming(members, model, outcome)
+        bqm = model.to_bqm()
+        with _interrupt_delayed() if call.child.is_qpu else nullcontext():
+            try:
+                outcome = call.child.sampler.sample(bqm, **parameters)
+            except Exception as error:
+                outcome = error
+            sent.append(Programming(members, model, outcome))
+            keep(sent[-1])
+    return sent
+
+
+@contextmanager
+def _interrupt_delayed() -> Iterator[None]:
+    """Hold a first Ctrl-C until the block ends, but for no longer than `_MOST_DELAY`."""
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield
+        return
+    timers: list[threading.Timer] = []
+
+    def hold(*_: Any) -> None:
+        signal.signal(signal.SIGINT, usual)
+        timers.append(threading.Timer(_MOST_DELAY, _thread.interrupt_main))
+        timers[0].start()
+
+    signal.signal(signal.SIGINT, hold)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        for timer in timers:
+            timer.cancel()
+    if timers:
+        signal.raise_signal(signal.SIGINT)
 
 
 def checked(models: Sequence[PhysicalModel], call: Call) -> list[_Planned]:
@@ -131,3 +190,36 @@ def access_time(response: dimod.SampleSet) -> float | None:
     """Return the microseconds that a QPU charged for `response`, if it tells them."""
     timing = response.info.get("timing")
     return timing.get("qpu_access_time") if isinstance(timing, Mapping) else None
+
+
+def is_permanent(error: BaseException) -> bool:
+    """Return whether the same call would fail in the same way again."""
+    from dwave.cloud import exceptions  # Slow to load.
+    from dwave.cloud.api import exceptions as api
+
+    error = _cause(error)
+    status = getattr(error, "error_code", None)
+    if isinstance(status, int) and 400 <= status < 500:
+        return status not in _TRY_LATER
+    denied = (
+        api.ResourceAuthenticationError,
+        api.ResourceAccessForbiddenError,
+        api.ResourceBadRequestError,
+        exceptions.SolverNotFoundError,
+        exceptions.UseAfterCloseError,
+    )
+    return isinstance(error, _MISTAKES + denied)
+
+
+def is_cancelled(error: BaseException) -> bool:
+    """Return whether someone has cancelled the call, which then cost nothing."""
+    from dwave.cloud.exceptions import CanceledFutureError
+
+    return isinstance(error, CanceledFutureError)
+
+
+def _cause(error: BaseException) -> BaseException:
+    """Return the client's error, which ``DWaveSampler(failover=True)`` wraps in one of its own."""
+    from dwave.system.exceptions import FailoverCondition
+
+    return error.__cause__ or error if isinstance(error, FailoverCondition) else error

@@ -8,16 +8,16 @@ from scipy import stats
 from support import random_bqm
 
 from ringembed import HeatBathSampler
-from ringembed.annealing import _blocks, _kernel_model
+from ringembed.annealing import _kernel_model, _run
 from ringembed.core._model import Model
 
-PATHS = {"rows": (1, 0), "neighbours": (1, 2), **{f"{n} lanes": (n, 2) for n in _blocks.WIDTHS}}
+PATHS = {"rows": (1, 0), "neighbours": (1, 2), **{f"{n} lanes": (n, 2) for n in _run.WIDTHS}}
 
 
 @pytest.fixture(params=PATHS)
 def path(request, monkeypatch):
     lanes, dense_from = PATHS[request.param]
-    monkeypatch.setattr(_blocks, "plan", lambda *_: _blocks.Plan(lanes, max(lanes, 3), 1))
+    monkeypatch.setattr(_run, "blocks_for", lambda *_: _run.Blocks(lanes, max(lanes, 3), 1))
     monkeypatch.setattr(_kernel_model, "_DENSE", dense_from)
     return request.param
 
@@ -99,7 +99,9 @@ def test_no_sweep_repeats_another_at_any_shift_of_sites(path):
 @pytest.mark.parametrize("num_reads", [17, 32, 40, 64, 130])
 def test_threads_share_a_few_reads_of_a_large_graph_and_change_nothing(num_reads, randomize_order):
     bqm = copies(random_bqm(6, seed=0, density=1), 201)
-    assert _blocks.plan(_kernel_model.KernelModel(Model.from_bqm(bqm)), num_reads, 1000, 2)[2] == 2
+    assert (
+        _run.blocks_for(_kernel_model.KernelModel(Model.from_bqm(bqm)), num_reads, 1000, 2)[2] == 2
+    )
     options = {"num_sweeps": 1000, "seed": 1, "randomize_order": randomize_order}
     options["initial_states"] = np.ones((5, len(bqm)))
     one, *others = (

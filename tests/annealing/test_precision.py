@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from boltzmann import UNLIKELY, at_beta, boltzmann_p_value, copies, states_of_copies
 
-from ringembed.annealing import _blocks, _noise
+from ringembed.annealing import _noise, _run
 from ringembed.annealing._kernel_model import KernelModel
 from ringembed.annealing._run import Moves, Run
 from ringembed.annealing._schedule import BetaSchedule
@@ -52,7 +52,7 @@ def worst_errors(model, betas):
 
 @pytest.fixture(params=[1, 64])
 def lanes(request, monkeypatch):
-    monkeypatch.setattr(_blocks, "plan", lambda *_: _blocks.Plan(request.param, 64, 1))
+    monkeypatch.setattr(_run, "blocks_for", lambda *_: _run.Blocks(request.param, 64, 1))
     return request.param
 
 

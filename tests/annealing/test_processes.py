@@ -128,6 +128,46 @@ def test_a_damaged_cache_is_compiled_again_and_mended(tmp_path):
     assert printed.splitlines() == 6 * ["7 0 7 1"]
 
 
+def test_compiling_is_announced_on_a_terminal_and_does_not_count_against_a_timeout(tmp_path):
+    code = """if True:
+        import sys, networkx as nx, dwave.graphs, ringembed
+        from ringembed.core import _jit
+        sys.stderr, sys.stdout.isatty, _jit._QUIET_SECONDS = sys.stdout, lambda: True, 0.1
+        source, target = nx.gnm_random_graph(60, 140, 2), dwave.graphs.pegasus_graph(6)
+        print(len(ringembed.find_embedding(source, target, timeout=2, tries=0, random_seed=1)))
+    """
+    notice, found = python(code, NUMBA_CACHE_DIR=str(tmp_path)).splitlines()
+    assert ("compiling" in notice, found) == (True, "60")
+
+
+def test_it_runs_without_numbas_private_parts(tmp_path):
+    code = """if True:
+        import numba.core.caching as caching, numba.core.codegen as codegen, numba, ringembed
+        numba.core.dispatcher.Dispatcher.enable_caching = lambda self: None
+        del caching.NullCache.flush, codegen.CPUCodegen.magic_tuple
+        reads = ringembed.HeatBathSampler().sample_ising({0: 1}, {(0, 1): 1}, num_reads=64, seed=1)
+        print(reads.record.energy.max())
+    """
+    assert python(code, NUMBA_CACHE_DIR=str(tmp_path)) == "-2.0"
+
+
+@posix_only
+@pytest.mark.parametrize("dynamics", ["path_integral", "rotor"])
+def test_ctrl_c_ends_a_quantum_anneal_of_hours(dynamics):
+    code = f"""if True:
+        import os, signal, threading, ringembed
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        machine = ringembed.SimulatedMachine("advantage", size=6, dynamics="{dynamics}")
+        fields = dict.fromkeys(machine.nodelist, 0.1)
+        threading.Timer(1, os.kill, [os.getpid(), signal.SIGINT]).start()
+        try:
+            machine.sample_ising(fields, dict.fromkeys(machine.edgelist, 1), num_reads=10_000)
+        except KeyboardInterrupt:
+            print("stopped")
+    """
+    assert python(code) == "stopped"
+
+
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="needs LLVM's x86 target")
 @pytest.mark.parametrize(
     ("cpu", "features", "size"),

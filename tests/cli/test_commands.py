@@ -9,7 +9,7 @@ import pytest
 from support import ROOT, ground_energy, python
 
 from ringembed.cli import _shared
-from ringembed.pipeline import _planning
+from ringembed.pipeline import _job
 
 
 @pytest.mark.parametrize("target", ["none", "ring", "chimera", "pegasus", "zephyr", "kings"])
@@ -126,7 +126,7 @@ def test_a_terminal_shows_progress(run, monkeypatch):
     command = "sample problem.json --chain-strength tune"
     assert run(command).stderr.count("\n") == 1
     monkeypatch.setattr(_shared, "on_terminal", lambda: True)
-    monkeypatch.setattr(_planning, "_SLOW_TO_BUILD", 1)
+    monkeypatch.setattr(_job, "_SLOW_TO_BUILD", 1)
     assert {"building", "tuning", "annealing"} <= set(run(command).stderr.split())
 
 

@@ -11,8 +11,6 @@ import pytest
 from fake_qpu import FakeQPU
 from support import Recorder, ground_energy
 
-from ringembed.pipeline import _finding
-
 MOCK = "dwave.system.testing:MockDWaveSampler"
 
 
@@ -88,11 +86,9 @@ def test_rows_count_as_often_as_they_occurred(bqm, recorder, printed):
 
 
 @pytest.mark.parametrize("command", ["sample", "compare", "embed"])
-def test_the_search_gets_the_timeout(command, refused, monkeypatch):
-    given = []
-    monkeypatch.setattr(_finding.Finder, "_call", lambda *args: given.append(args[-1]))
-    assert "no embedding found" in refused(f"{command} --target pegasus:2 --timeout 1.5")
-    assert given[0]["timeout"] == 1.5
+def test_the_search_gets_the_timeout(command, refused, run):
+    assert run(f"{command} --target pegasus:4 --num-reads 1 --num-sweeps 1 --seed 1").exit_code == 0
+    assert "no embedding found" in refused(f"{command} --target pegasus:4 --timeout 1e-9")
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from fake_qpu import FakeQPU
 from scipy import stats
 from support import Recorder, clique, ground_energy, mock_qpu, random_bqm
 
-from ringembed import EmbeddingComposite, compare
+from ringembed import EmbeddingComposite, SimulatedMachine, compare, find_embedding
 
 BQM = random_bqm(12, seed=3, vartype="BINARY")
 SHORT = {"num_reads": 64, "num_sweeps": 50, "seed": 1}
@@ -200,3 +200,18 @@ def test_an_interrupt_keeps_the_finished_rows():
     with pytest.raises(KeyboardInterrupt) as caught:
         compare(clique(6), [1, 2, 3, 4], child_sampler=qpu, **BRIEF)
     assert caught.value.comparison == compare(clique(6), [1, 2], child_sampler=small_qpu(), **BRIEF)
+
+
+def test_a_machine_keeps_its_name_on_a_given_embedding():
+    machine = SimulatedMachine("advantage", size=3)
+    chains = find_embedding(BQM.quadratic, machine.edgelist, random_seed=1)
+    found = compare(BQM, [2], child_sampler=machine, embedding=chains, num_reads=8)
+    assert found.target == "simulated advantage"
+
+
+def test_an_optimum_that_a_read_beats_gives_way_to_the_best_seen():
+    with pytest.warns(UserWarning, match="optimum=-1 is not the least energy"):
+        wrong = compare(BQM, [2], optimum=-1, seed=1)
+    plain = compare(BQM, [2], seed=1)
+    assert (wrong.reference, wrong.reference_kind) == (plain.reference, "best seen")
+    assert wrong.rows[0].residual == plain.rows[0].residual > 0

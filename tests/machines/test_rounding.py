@@ -7,8 +7,7 @@ from support import random_bqm
 
 from ringembed import find_embedding, kings_graph
 from ringembed.core._model import Model
-from ringembed.embedding._chains import Chains
-from ringembed.embedding._rings import rings
+from ringembed.embedding._chains import Chains, rings
 from ringembed.embedding._structure import Embedding
 from ringembed.machines._limits import Limits
 from ringembed.machines._rounding import round_to_range

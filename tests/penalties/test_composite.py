@@ -21,7 +21,7 @@ from ringembed import (
 )
 from ringembed.machines._child import Child
 from ringembed.penalties._penalised import is_warm
-from ringembed.penalties._pilots import Pilots
+from ringembed.penalties._pilots import PenaltyPilots
 
 x, y, z = dimod.Binaries("xyz")
 CQM, MACHINE = knapsack(8), SimulatedMachine("advantage", size=2)
@@ -100,7 +100,7 @@ def test_stored_penalties_give_the_same_model_without_pilots(seed, monkeypatch):
     cqm, child = random_cqm(seed), dimod.TrackingComposite(dimod.ExactSolver())
     sampleset = PenaltyComposite(child).sample_cqm(cqm, seed=seed)
     stored = json.loads(json.dumps(sampleset.to_serializable()))
-    monkeypatch.delattr(Pilots, "run")
+    monkeypatch.delattr(PenaltyPilots, "run")
     for info in sampleset.info, dimod.SampleSet.from_serializable(stored).info:
         bqm, _ = PenaltyComposite().to_bqm(cqm, penalties=info["penalties"])
         assert bqm == child.input["bqm"]

@@ -8,7 +8,7 @@ from constrained import random_cqm
 from ringembed import PenaltyComposite
 from ringembed.penalties._encoded import Encoded
 from ringembed.penalties._learning import safe_penalties
-from ringembed.penalties._pilots import Reads
+from ringembed.penalties._pilots import Scores
 
 x, y, z = dimod.Binaries("xyz")
 
@@ -45,7 +45,7 @@ def test_the_bits_reach_every_state_and_dimod_judges_it(seed):
 def test_pilots_judge_as_dimod_does(seed):
     encoded = Encoded.of(cqm := random_cqm(seed))
     bits = all_bits(len(encoded.bits.labels))
-    reads = Reads.of(encoded, bits)
+    reads = Scores.of(encoded, bits)
     expected = dimod.SampleSet.from_samples_cqm((encoded.bits.values(bits), cqm.variables), cqm)
     assert reads.is_feasible.tolist() == expected.record.is_feasible.tolist()
     assert reads.energies == pytest.approx(expected.record.energy)
@@ -71,7 +71,7 @@ def test_under_safe_penalties_feasible_states_pay_alike_and_others_more(seed):
     encoded = Encoded.of(random_cqm(seed, 1 + seed % 3, soft=False))
     model, size = encoded.penalised(safe_penalties(encoded)), len(encoded.bits.labels)
     energies = model.to_bqm().energies((all_bits(len(model)), model.labels))
-    reads = Reads.of(encoded, all_bits(size))
+    reads = Scores.of(encoded, all_bits(size))
     paid = energies.reshape(2**size, -1).min(axis=1) - reads.energies
     assert paid[reads.is_feasible] == pytest.approx(paid.min())
     assert (paid[~reads.is_feasible] > paid.min() + 1).all()

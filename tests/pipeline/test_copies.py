@@ -301,7 +301,9 @@ def test_a_calibration_on_a_grown_target_says_why_it_takes_no_more_copies():
 @pytest.mark.parametrize("copies", [1, 2])
 def test_none_stays_a_label(copies):
     bqm = BQM.relabel_variables({0: None, 1: frozenset("a")}, inplace=False)
-    sampleset = EmbeddingComposite().sample(bqm, copies=copies, warnings="save", **QUICK)
+    sampleset = EmbeddingComposite().sample(
+        bqm, copies=copies, warnings="save", num_reads=64, seed=1
+    )
     assert set(sampleset.variables) == set(bqm.variables)
     assert sampleset.first.energy == pytest.approx(ground_energy(BQM))
 

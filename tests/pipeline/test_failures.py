@@ -12,7 +12,7 @@ from support import assert_same_model, clique, ground_energy
 
 from ringembed import EmbeddingComposite, FixedEmbeddingComposite, HeatBathSampler
 from ringembed.strengths import _calibrate
-from ringembed.submission._errors import is_permanent
+from ringembed.submission._submit import is_permanent
 
 pytestmark = pytest.mark.filterwarnings("ignore:a pilot failed")
 

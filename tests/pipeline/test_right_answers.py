@@ -13,7 +13,7 @@ from support import Recorder, assert_same_model, clique, context, random_bqm, st
 
 from ringembed import Calibration, EmbeddingComposite, FixedEmbeddingComposite, SimulatedMachine
 from ringembed.machines._noisy_annealer import NoisyAnnealer
-from ringembed.pipeline import _chip
+from ringembed.pipeline import _finding
 
 MACHINE = SimulatedMachine("advantage", size=5)
 QUICK = {"num_reads": 64, "num_sweeps": 100, "seed": 1}
@@ -184,8 +184,8 @@ def test_nothing_is_said_to_be_kept_if_no_pilot_ran():
 
 
 def test_a_machines_graph_is_built_once_and_errors_name_the_machine(monkeypatch):
-    built, graph_of = [], _chip.graph_of
-    monkeypatch.setattr(_chip, "graph_of", lambda *args: built.append(1) or graph_of(*args))
+    built, graph_of = [], _finding.graph_of
+    monkeypatch.setattr(_finding, "graph_of", lambda *args: built.append(1) or graph_of(*args))
     sampler = EmbeddingComposite(SimulatedMachine("cmos", size=3))
     sampler.sample(clique(3))
     with pytest.raises(ValueError, match="of 'simulated cmos'"):

@@ -1,12 +1,14 @@
 """Constraints and the timeout hold for all the searches of one call."""
 
+import time
+from itertools import pairwise
+
 import dwave.graphs
 import networkx as nx
 import pytest
 from support import TRIANGLE, on_graph, random_bqm
 
-from ringembed import EmbeddingComposite, SimulatedMachine, find_embedding
-from ringembed.pipeline import _finding, _placers, _placing
+from ringembed import EmbeddingComposite, find_embedding
 
 CHIP = dwave.graphs.chimera_graph(3)
 BQM = on_graph(nx.Graph(list(TRIANGLE)))
@@ -69,29 +71,17 @@ def test_each_of_several_problems_follows_the_constraints_on_its_own_variables(n
         assert chain & set(qubits) if name == "suspend_chains" else chain <= set(qubits)
 
 
-@pytest.mark.parametrize(("seconds", "timeouts"), [(3, [10, 7, 4]), (6, [10]), (12, [10])])
-def test_a_calibrations_searches_share_one_timeout(seconds, timeouts, monkeypatch):
+@pytest.mark.parametrize("timeout", [100, 0.15])
+def test_all_searches_of_a_calibration_share_one_timeout(timeout):
     given = []
 
-    def search(source, target, timeout, random_seed):
+    def slow_search(source, target, timeout, random_seed):
         given.append(timeout)
+        time.sleep(0.1)
         return find_embedding(source, target, random_seed=random_seed)
 
-    for module in _placers, _placing:
-        monkeypatch.setattr(module, "perf_counter", lambda: seconds * len(given))
-    sampler = EmbeddingComposite(None, search, {"timeout": 10}, target=CHIP)
-    sampler.calibrate(random_bqm(7, 1), num_sweeps=9, seed=1)
-    assert given == timeouts
-
-
-def test_spare_places_get_what_is_left_of_the_timeout(monkeypatch):
-    given, clock = [], iter(range(0, 100, 4))
-    monkeypatch.setattr(_placing, "perf_counter", lambda: next(clock))
-    monkeypatch.setattr(
-        _finding, "find_embeddings", lambda *_, **k: given.append(k["timeout"]) or []
-    )
-    sampler = EmbeddingComposite(
-        SimulatedMachine("advantage", size=2), embedding_parameters={"timeout": 10}
-    )
-    sampler.calibrate(random_bqm(7, 1, density=1), "tune", tune_on_child=True, num_sweeps=9, seed=1)
-    assert given == [6]
+    sampler = EmbeddingComposite(None, slow_search, {"timeout": timeout}, target=CHIP)
+    sampler.calibrate(random_bqm(7, 1), num_sweeps=9, seed=1, num_reads=64)
+    assert (len(given) > 1) == (timeout > 1)
+    assert given[0] == timeout
+    assert all(later <= earlier - 0.1 for earlier, later in pairwise(given))

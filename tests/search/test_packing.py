@@ -12,9 +12,8 @@ from minorminer.utils import verify_embedding
 from minorminer.utils.parallel_embeddings import find_multiple_embeddings
 
 from ringembed import find_embedding, find_embeddings, kings_graph
-from ringembed.search import _clock
+from ringembed.search import Found, _clock
 from ringembed.search._packing import pack
-from ringembed.search._strategy import Outcome
 from ringembed.search.packing import _packer
 from ringembed.targets._indexed import IndexedGraph
 from ringembed.targets._lattice import lattice_of
@@ -171,7 +170,7 @@ def test_a_source_that_fills_the_target_is_found_once():
 
 
 def test_the_last_resort_is_what_find_embedding_finds(monkeypatch):
-    monkeypatch.setattr(_packer, "search", lambda *_, **__: Outcome([], valid=False))
+    monkeypatch.setattr(_packer, "search", lambda *_, **__: Found([], valid=False))
     expected = find_embedding(SOURCE, PEGASUS, random_seed=1)
     assert find_embeddings(SOURCE, PEGASUS, random_seed=1) == [expected]
     assert pack([nx.complete_graph(200), SOURCE], PEGASUS, random_seed=1) == [None, expected]
@@ -179,7 +178,7 @@ def test_the_last_resort_is_what_find_embedding_finds(monkeypatch):
 
 def test_a_timeout_keeps_what_was_found(monkeypatch, full):
     ticks = itertools.count()  # A clock that moves on by a second whenever it is read.
-    monkeypatch.setattr(_clock, "time", type("Time", (), {"monotonic": lambda: next(ticks)}))
+    monkeypatch.setattr(_clock, "seconds_worked", lambda: next(ticks))
     assert find_embeddings(SOURCE, PEGASUS, random_seed=1, timeout=np.inf) == full
     found = find_embeddings(SOURCE, PEGASUS, random_seed=1, timeout=next(ticks) // 2)
     assert 0 < len(checked(found, SOURCE, PEGASUS)) < len(full)

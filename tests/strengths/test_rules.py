@@ -11,7 +11,7 @@ from support import on_graph, random_bqm
 from ringembed import compare, find_embedding, problems
 from ringembed.chain_strength import bond_torque, length_and_weight, length_dependent, local_torque
 from ringembed.core._model import Model
-from ringembed.strengths._torques import Torques
+from ringembed.strengths._formulas import Torques
 
 BQM = random_bqm(12, seed=1)
 CHIMERA = dwave.graphs.chimera_graph(4)

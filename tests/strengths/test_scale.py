@@ -15,7 +15,7 @@ from ringembed import (
     chain_strength,
     find_embedding,
 )
-from ringembed.strengths import _formulas, _scale
+from ringembed.strengths import _formulas, _rules
 
 MACHINE = SimulatedMachine("advantage", size=8)
 OCEAN = "uniform_torque_compensation"
@@ -60,7 +60,7 @@ def test_the_anneals_make_up_for_a_formula_that_is_far_too_weak_or_strong(rule, 
     )
     for error in 0.65, 1.5:
         monkeypatch.setattr(_formulas, "_needed", lambda *given, x=error: x * needed(*given))
-        means.append(bonds(sampler, bqm, rule).mean())
+        means.append(np.mean([bonds(sampler, bqm, rule, seed=k).mean() for k in range(2, 6)]))
     assert means[1] / means[0] < 0.85 * 1.5 / 0.65
 
 
@@ -89,7 +89,7 @@ def test_only_jc_is_chosen_and_it_depends_on_neither_seed_scale_vartype_nor_earl
 
 
 def test_a_model_past_the_stated_size_keeps_the_formulas_scale(monkeypatch):
-    monkeypatch.setattr(_scale, "ShortAnneals", None)
+    monkeypatch.setattr(_rules, "short_anneals", None)
     size = 10_001  # Rings of two: two spins, two bonds and one coupler for each variable.
     found = bonds(EmbeddingComposite(Recorder()), on_graph(nx.cycle_graph(size)), "local_torque")
     assert found == pytest.approx(0.5 * np.sqrt(2))

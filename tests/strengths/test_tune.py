@@ -1,3 +1,4 @@
+import dimod
 import networkx as nx
 import numpy as np
 import pytest
@@ -86,3 +87,17 @@ def test_the_chip_itself_tells_what_it_wants(wants, low, high):
     usual = FixedEmbeddingComposite(qpu, tuned.embedding).calibrate(bqm, "bond_torque")
     ours, theirs = (sum(bond[2] for bond in each["bonds"]) for each in (tuned, usual))
     assert low <= ours / theirs <= high
+
+
+@pytest.mark.parametrize(("num_reads", "block"), [(10, 16), (20, 32), (40, 64)])
+def test_local_pilots_are_no_wider_than_the_block_that_the_run_takes(num_reads, block, monkeypatch):
+    work, sample = [], HeatBathSampler.sample
+
+    def counted(self, bqm, **parameters):
+        work.append(max(parameters["num_reads"], block) * parameters["num_sweeps"])
+        return sample(self, bqm, **parameters)
+
+    monkeypatch.setattr(HeatBathSampler, "sample", counted)
+    run = {"num_reads": num_reads, "num_sweeps": 300, "tune_budget": 5, "seed": 1}
+    EmbeddingComposite().calibrate(dimod.generators.ran_r(1, 8, seed=1), "tune", **run)
+    assert 4 < sum(work) / (block * 300) <= 5

@@ -16,7 +16,10 @@ from ringembed.cli.options import group
 from ringembed.formats import FORMATS
 
 if TYPE_CHECKING:
+    import dimod
+
     from ringembed.formats._problem import ProblemFile
+    from ringembed.penalties._plain import Plain
 
 # How long to wait for piped data: enough for a small program to start, and too short to notice.
 _PIPE_SECONDS = 0.2
@@ -31,6 +34,7 @@ class ProblemOptions:
     vartype: str | None
     instance: int | None
     maximize: bool
+    penalties: Path | None
 
     def load(self) -> "ProblemFile":
         """Return the problem as its file states it, and say how it is taken."""
@@ -43,6 +47,27 @@ class ProblemOptions:
         problem = problem.maximised() if self.maximize else problem
         say(str(problem))
         return problem
+
+    def load_penalties(self, problem: "ProblemFile") -> "Plain | None":
+        """Return the saved penalties for `problem`, if any are given."""
+        from ringembed.formats._penalties import read_penalties
+
+        if self.penalties is not None and not problem.is_constrained:
+            raise click.UsageError("--penalties are for a constrained model, and this is none.")
+        return None if self.penalties is None else read_penalties(self.penalties)
+
+    def binary_model(self, problem: "ProblemFile") -> "dimod.BQM":
+        """Return the model that is embedded, for which a constrained one needs its penalties."""
+        from ringembed.penalties._composite import PenaltyComposite
+
+        if (penalties := self.load_penalties(problem)) is not None:
+            return PenaltyComposite().to_bqm(problem.model, penalties=penalties)[0]
+        if problem.is_constrained:
+            raise click.UsageError(
+                "The graph of a constrained model depends on the penalties that are learnt for it. "
+                "Give --penalties, or let sample or compare embed it themselves."
+            )
+        return problem.model
 
     def _example(self) -> "ProblemFile":
         from ringembed import problems
@@ -97,5 +122,10 @@ problem_options = group(
     ),
     click.option(
         "--maximize", is_flag=True, help="Seek the highest energy. A cut always is sought."
+    ),
+    click.option(
+        "--penalties",
+        type=FILE,
+        help="For a constrained model, use those in the JSON of an earlier --output.",
     ),
 )

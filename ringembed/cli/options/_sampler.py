@@ -88,18 +88,24 @@ class SamplerOptions:
 
     def _keep_paid_work(self, error: BaseException) -> None:
         """Show the rows that were finished, and save what pilots on the sampler have found."""
+        from ringembed.formats._penalties import write_penalties
+
         if (comparison := getattr(error, "comparison", None)) is not None:
             say(f"These rows were finished, with the energies that were minimised:\n{comparison}")
         calibration = getattr(error, "calibration", None)
         if calibration is not None and dict(map(_parameter, self.parameter)).get("tune_on_child"):
             names = (Path(f"calibration-{number}.json") for number in itertools.count(1))
             path = next(name for name in names if not name.exists())
+            options = f"--embedding {path}"
             try:
                 calibration.save(path)
+                if (penalties := getattr(error, "penalties", None)) is not None:
+                    write_penalties(beside := path.with_suffix(".penalties.json"), penalties)
+                    options += f" --penalties {beside}"
             except OSError as cause:
                 say(f"The pilots' result could not be saved: {cause}")
             else:
-                say(f"The pilots' result is saved. To use it, give --embedding {path}.")
+                say(f"The pilots' result is saved. To use it, give {options}.")
 
     def _by_option(self) -> dict[str, dict[str, Any]]:
         from ringembed import schedules

@@ -16,9 +16,7 @@ if TYPE_CHECKING:
 
     from ringembed.embedding._calibration import Calibration
     from ringembed.formats._embeddings import EmbeddingFile
-    from ringembed.pipeline._checking import Options
-    from ringembed.pipeline._placers import Placer
-    from ringembed.pipeline._planning import Plan
+    from ringembed.pipeline import Job
 
 NONE = "none"
 _NAMES = ("ring", "chimera", "pegasus", "zephyr", "kings")
@@ -40,41 +38,12 @@ class Location(NamedTuple):
     name: str
     calibration: "Calibration | None" = None
 
-    def prepare(
-        self, child: "dimod.Sampler", parameters: Mapping[str, Any], seed: int | None
-    ) -> "tuple[Options, Placer]":
-        """Check the arguments of a call, and return them with what places its problem."""
-        from ringembed.cli import _shared
-        from ringembed.machines._child import Child
-        from ringembed.pipeline._checking import Options
-        from ringembed.pipeline._placing import placer_without_composite
+    def job(self, child: "dimod.Sampler", parameters: Mapping[str, Any]) -> "Job":
+        """Return the job of a call with these `parameters`."""
+        from ringembed.pipeline import Job
 
-        own: dict[str, Any] = {
-            "embedding_parameters": self.embedding_parameters,
-            "copies": self.copies,
-        }
-        own |= {"seed": seed, "progress": _shared.on_terminal()}
-        options = Options.of(Child.of(child), {**own, **parameters})
-        return options, placer_without_composite(self.target, self.embeddings, options)
-
-    def plan(
-        self,
-        bqm: "dimod.BQM",
-        chain_strength: Any,
-        child: "dimod.Sampler",
-        parameters: Mapping[str, Any],
-        seed: int | None,
-    ) -> "tuple[Plan, Options]":
-        """Take `bqm` through every step before the run."""
-        from ringembed.pipeline._checking import check
-        from ringembed.pipeline._placing import place
-        from ringembed.pipeline._planning import plan
-        from ringembed.strengths._spec import parse
-
-        options, placer = self.prepare(child, parameters, seed)
-        problem = check(bqm, options)
-        spec = parse(chain_strength, problem.model)
-        return plan(problem, spec, place(problem, spec, placer, options), options), options
+        own = {"embedding_parameters": self.embedding_parameters, "copies": self.copies}
+        return Job.without_composite(child, self.target, self.embeddings, {**own, **parameters})
 
 
 @dataclass(frozen=True)
@@ -216,8 +185,7 @@ class TargetOptions:
 def chip_of(sampler: "dimod.Sampler") -> "nx.Graph | None":
     """Return the graph of a structured `sampler`, named after its chip."""
     from ringembed.machines._child import Child
-    from ringembed.pipeline._chip import Chip
-    from ringembed.pipeline._placing import read_target
+    from ringembed.pipeline import Chip, read_target
 
     if (structure := read_target(None, sampler)[1]) is None:
         return None

@@ -5,10 +5,11 @@ import math
 
 import numpy as np
 
+from ringembed.search import DEFAULT_TRIES
 from ringembed.search._clock import Clock
 from ringembed.search._obstacles import obstacle
 from ringembed.search._routing import likely_lengths
-from ringembed.search._strategy import DEFAULT_TRIES, search
+from ringembed.search._strategy import search
 from ringembed.search._survey import survey_of
 from ringembed.search._task import Task
 from ringembed.search.packing._copies import Chains, Copies, Lone

@@ -7,7 +7,7 @@ import numpy as np
 from ringembed.core._jit import helper
 
 
-class Source(NamedTuple):
+class SourceGraph(NamedTuple):
     """The graph to embed. Each coupling has an *entry* in the list of both of its variables.
 
     Attributes:
@@ -42,7 +42,7 @@ class Forest(NamedTuple):
 
 
 @helper
-def append(source: Source, forest: Forest, v: int, qubit: int, parent: int) -> int:
+def append(source: SourceGraph, forest: Forest, v: int, qubit: int, parent: int) -> int:
     """Add a node to the chain of `v` and return it, or return -1 if there is no room."""
     node = source.offsets[v] + forest.lengths[v]
     if node == source.offsets[v + 1]:
@@ -54,7 +54,7 @@ def append(source: Source, forest: Forest, v: int, qubit: int, parent: int) -> i
 
 
 @helper
-def clear(source: Source, forest: Forest, v: int) -> None:
+def clear(source: SourceGraph, forest: Forest, v: int) -> None:
     """Remove the nodes of `v`."""
     for node in range(source.offsets[v], source.offsets[v] + forest.lengths[v]):
         forest.uses[forest.qubits[node]] -= 1
@@ -62,7 +62,7 @@ def clear(source: Source, forest: Forest, v: int) -> None:
 
 
 @helper
-def copy(source: Source, origin: Forest, forest: Forest, v: int) -> None:
+def copy(source: SourceGraph, origin: Forest, forest: Forest, v: int) -> None:
     """Give `v` the chain that it has in `origin`."""
     clear(source, forest, v)
     for node in range(source.offsets[v], source.offsets[v] + origin.lengths[v]):
@@ -72,7 +72,7 @@ def copy(source: Source, origin: Forest, forest: Forest, v: int) -> None:
 
 
 @helper
-def trim(source: Source, forest: Forest, v: int, marks: np.ndarray) -> None:
+def trim(source: SourceGraph, forest: Forest, v: int, marks: np.ndarray) -> None:
     """Remove the nodes of `v` that lie on no path between two terminals, but keep at least one."""
     if forest.lengths[v] <= 1:
         return

@@ -12,7 +12,7 @@ import numpy as np
 from ringembed.core._jit import helper
 from ringembed.search._random import uniform
 from ringembed.search.router._bounds import WIDTH, excess, raise_maxima
-from ringembed.search.router._forest import Forest, Source, append
+from ringembed.search.router._forest import Forest, SourceGraph, append
 
 # The values below are heuristic, not derived. benchmarks/search.py shows what a change does.
 
@@ -81,7 +81,7 @@ class Scratch(NamedTuple):
     keys: np.ndarray
 
 
-def make_scratch(source: Source, target: Target, seed: int) -> Scratch:
+def make_scratch(source: SourceGraph, target: Target, seed: int) -> Scratch:
     """Return working space for one search."""
     size, capacity = target.num_qubits, 2 * len(target.neighbours) + target.num_qubits
     counters, marks = np.zeros(6, dtype=np.int64), np.empty(source.offsets[-1], dtype=np.int64)
@@ -146,7 +146,9 @@ def _pop(scratch: Scratch) -> None:
 
 
 @helper
-def _list_ports(source: Source, target: Target, forest: Forest, scratch: Scratch, v: int) -> int:
+def _list_ports(
+    source: SourceGraph, target: Target, forest: Forest, scratch: Scratch, v: int
+) -> int:
     """List the ports of the neighbours that `v` has yet to touch, and count those neighbours."""
     count = waiting = 0
     for entry in range(source.starts[v], source.starts[v + 1]):
@@ -171,7 +173,7 @@ def _list_ports(source: Source, target: Target, forest: Forest, scratch: Scratch
 
 
 @helper
-def _connect(source: Source, forest: Forest, scratch: Scratch, node: int) -> int:
+def _connect(source: SourceGraph, forest: Forest, scratch: Scratch, node: int) -> int:
     """Make `node` the terminal for each neighbour that it touches, and count the new ones."""
     qubit = forest.qubits[node]
     scratch.nodes[qubit] = node
@@ -195,7 +197,9 @@ def _connect(source: Source, forest: Forest, scratch: Scratch, node: int) -> int
 
 
 @helper
-def _set_goals(source: Source, target: Target, forest: Forest, scratch: Scratch, v: int) -> None:
+def _set_goals(
+    source: SourceGraph, target: Target, forest: Forest, scratch: Scratch, v: int
+) -> None:
     """Make the neighbours that `v` has yet to touch the goals of the search."""
     count = 0
     for entry in range(source.starts[v], source.starts[v + 1]):
@@ -283,7 +287,7 @@ def _choose_root(target: Target, forest: Forest, scratch: Scratch, root: int) ->
 
 @helper
 def grow(
-    source: Source,
+    source: SourceGraph,
     target: Target,
     forest: Forest,
     scratch: Scratch,

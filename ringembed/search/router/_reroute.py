@@ -4,12 +4,12 @@ import numpy as np
 
 from ringembed.core._jit import helper, jit, pointers
 from ringembed.search._random import below, uniform
-from ringembed.search.router._forest import Forest, Source, append, clear, copy, trim
+from ringembed.search.router._forest import Forest, SourceGraph, append, clear, copy, trim
 from ringembed.search.router._growth import WORK, Scratch, Target, cost, grow
 
 
 @helper
-def _rip_up(source: Source, forest: Forest, scratch: Scratch, v: int) -> None:
+def _rip_up(source: SourceGraph, forest: Forest, scratch: Scratch, v: int) -> None:
     """Remove the whole chain of `v`, or its part on one side of a random node.
 
     The branches of neighbouring chains that only led to the removed part go too.
@@ -30,7 +30,7 @@ def _rip_up(source: Source, forest: Forest, scratch: Scratch, v: int) -> None:
 
 
 @helper
-def _count_children(source: Source, forest: Forest, counts: np.ndarray, v: int) -> None:
+def _count_children(source: SourceGraph, forest: Forest, counts: np.ndarray, v: int) -> None:
     """Count the children of each node of `v`."""
     first = source.offsets[v]
     for node in range(first, first + forest.lengths[v]):
@@ -40,7 +40,7 @@ def _count_children(source: Source, forest: Forest, counts: np.ndarray, v: int) 
 
 
 @helper
-def _rip_up_leaf(source: Source, forest: Forest, scratch: Scratch, v: int) -> None:
+def _rip_up_leaf(source: SourceGraph, forest: Forest, scratch: Scratch, v: int) -> None:
     """Remove one leaf of the chain of `v`."""
     first, length, children = source.offsets[v], forest.lengths[v], scratch.marks
     _count_children(source, forest, children, v)
@@ -55,7 +55,7 @@ def _rip_up_leaf(source: Source, forest: Forest, scratch: Scratch, v: int) -> No
 
 
 @helper
-def _give_branches(source: Source, forest: Forest, counts: np.ndarray, v: int) -> None:
+def _give_branches(source: SourceGraph, forest: Forest, counts: np.ndarray, v: int) -> None:
     """Hand each branch of `v` that leads to only one neighbour over to that neighbour.
 
     Qubits move one by one while the neighbour's chain is the shorter, which evens out the lengths.
@@ -78,7 +78,7 @@ def _give_branches(source: Source, forest: Forest, counts: np.ndarray, v: int) -
 
 
 @helper
-def _local_cost(source: Source, target: Target, forest: Forest, v: int) -> float:
+def _local_cost(source: SourceGraph, target: Target, forest: Forest, v: int) -> float:
     """Return what the chains of `v` and its neighbours add to the forest's cost."""
     total = 0.0
     for change in (-1, 1):  # Take the nodes off one by one, so that an overlap counts once.
@@ -97,7 +97,7 @@ def _local_cost(source: Source, target: Target, forest: Forest, v: int) -> float
 
 @jit
 def reroute(
-    source: Source,
+    source: SourceGraph,
     target: Target,
     forest: Forest,
     backup: Forest,

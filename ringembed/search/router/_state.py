@@ -7,7 +7,7 @@ import numpy as np
 from ringembed.core._graph import starts_of
 from ringembed.search._task import Task
 from ringembed.search.router._bounds import coordinates
-from ringembed.search.router._forest import Forest, Source
+from ringembed.search.router._forest import Forest, SourceGraph
 from ringembed.search.router._growth import WORK, Target, make_scratch
 from ringembed.search.router._reroute import reroute
 
@@ -29,7 +29,7 @@ class RoutingState:
         pairs = np.argsort(edges, kind="stable").reshape(-1, 2)
         reverse = np.empty_like(edges)
         reverse[pairs] = pairs[:, ::-1]
-        self._source = Source(starts, neighbours, reverse, np.arange(len(source) + 1))
+        self._source = SourceGraph(starts, neighbours, reverse, np.arange(len(source) + 1))
         self._owners = np.arange(len(source)).repeat(source.degrees)
         starts, neighbours, _ = target.adjacency
         coupler_costs = np.zeros(len(neighbours), dtype=np.float32)

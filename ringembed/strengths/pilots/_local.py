@@ -8,20 +8,20 @@ from typing import Any
 import dimod
 import numpy as np
 
+from ringembed.annealing._run import width_for
 from ringembed.annealing._sampler import HeatBathSampler
 from ringembed.annealing._schedule import DEFAULT_SWEEPS
 from ringembed.core import _checks
 from ringembed.embedding._chains import Chains
-from ringembed.embedding._reads import Reads
+from ringembed.embedding._reads import ChainReads
 from ringembed.machines._child import Child
 from ringembed.machines._controls import AnnealSchedule, is_reverse
 from ringembed.machines._limits import DISTURBANCES, Limits
 from ringembed.machines._noisy_annealer import NoisyAnnealer
 from ringembed.machines._presets import PRESETS
 from ringembed.strengths.pilots._pilots import Pilots
-from ringembed.submission._call import Call
 from ringembed.submission._physical import PhysicalModel
-from ringembed.submission._problem import Problem
+from ringembed.submission._problem import Call, Problem
 from ringembed.submission._submit import submit
 
 _BRIEF = 5
@@ -31,8 +31,8 @@ Chains break in much the same places as in a full anneal."""
 _NARROW_BLOCK = 8
 """The fewest reads that our annealer makes at once. Fewer would cost no less."""
 
-_WIDE_BLOCK = 64
-"""The most reads that our annealer makes at once."""
+_LONE_READ = 1 / 3
+"""About what a read costs, in blocks, in a run so small that it makes its reads one at a time."""
 
 _HARSHER = 1.6
 """Pilots for an analog machine multiply its stated temperature and noise by this. It is a safety
@@ -79,7 +79,9 @@ class Local(Pilots):
         super().__init__(problem, call, seed)
         given = {name: value for name, value in call.parameters.items() if value is not None}
         thermal = call.child.takes("proposal_acceptance_criteria")
-        self._lanes = _NARROW_BLOCK if self.run_reads <= _NARROW_BLOCK else _WIDE_BLOCK
+        self._lanes = (
+            _NARROW_BLOCK if self.run_reads <= _NARROW_BLOCK else width_for(self.run_reads)
+        )
         self.blocks, self._copies = math.ceil(self.run_reads / self._lanes), len(copies)
 
         names = ["num_threads", *_STEERING, *(_THERMAL if thermal else ())]
@@ -92,7 +94,7 @@ class Local(Pilots):
             self._betas = np.repeat(given["beta_schedule"], given.get("num_sweeps_per_beta", 1))
             self._shared.pop("beta_range", None)
         self._sweeps = _num_sweeps(given) if self._betas is None else len(self._betas)
-        self._run = self._copies * self.blocks * self._sweeps
+        self._run = self._copies * min(self.blocks, self.run_reads * _LONE_READ) * self._sweeps
         self.least = 1 / self._run if self._run else math.inf
         qubits = sum(len(chains.qubits) for chains in copies)
         self.updates = qubits * self.blocks * self._lanes * self._sweeps
@@ -104,7 +106,7 @@ class Local(Pilots):
 
     def _round(
         self, models: Sequence[PhysicalModel], allowance: float, seed: int, brief: bool
-    ) -> list[Reads | None]:
+    ) -> list[ChainReads | None]:
         work = int(allowance * self._run / len(models))
         blocks = max(round(work / _shortened(self._length, _BRIEF if brief else 1)), 1)
         sweeps = min(max(work // blocks, 1), self._length)

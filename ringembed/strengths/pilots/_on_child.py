@@ -12,19 +12,23 @@ import dimod
 import numpy as np
 
 from ringembed.embedding._chains import Chains
-from ringembed.embedding._reads import Reads
+from ringembed.embedding._reads import ChainReads
 from ringembed.strengths.pilots._pilots import SLACK, Pilots
 from ringembed.strengths.pilots._tariff import Tariff
-from ringembed.submission._call import Call
-from ringembed.submission._errors import is_permanent, may_be_charged
 from ringembed.submission._physical import PhysicalModel
-from ringembed.submission._problem import Problem
-from ringembed.submission._submit import Programming, access_time, group_disjoint, submit_each
+from ringembed.submission._problem import Call, Problem
+from ringembed.submission._submit import (
+    Programming,
+    access_time,
+    group_disjoint,
+    is_cancelled,
+    submit,
+)
 
 _ENOUGH_READS = 200
 """Unless the user gives a budget, a pilot gets at most this many reads, or as many as its copies
 need to match the run's reads if that is more. Further reads would tell little, because the noise of
-a programming and the differences between places then outweigh the sampling error."""
+a programming and the differences between copies then outweigh the sampling error."""
 
 _LABEL_LENGTH = 1000
 """How many characters of the user's label a pilot's label keeps. D-Wave allows 1,024."""
@@ -37,7 +41,7 @@ _LOST_ROUNDS = 2
 class _Round:
     """The reads of each model of a round, as far as they have come in, and what that cost."""
 
-    reads: list[Reads | None]
+    reads: list[ChainReads | None]
     answered: int = 0
     cost: float = 0.0
 
@@ -47,8 +51,8 @@ class OnChild(Pilots):
 
     Their cost is measured in access time if the child's properties give it, and otherwise in reads.
 
-    A pilot that fails is tried once more if the budget allows, and is then left out. An error that
-    would only recur, such as a bad token, is raised at once.
+    A pilot that fails is tried once more if the budget allows, and is then left out. One that is
+    cancelled is left out at once. An error that would only recur, such as a bad token, is raised.
 
     Args:
         run_qubits: The fewest qubits that the run may end up with. The run's price, which is the
@@ -80,8 +84,8 @@ class OnChild(Pilots):
         worthwhile = max(math.ceil(overhead / each / 2), 1)
         self.least = self._cost(run_qubits, self._allowed(worthwhile, run_qubits))
 
-    def copies_per_pilot(self, places: int) -> int:
-        return places
+    def copies_per_pilot(self, copies: int) -> int:
+        return copies
 
     def affordable(self, allowance: float) -> int:
         is_down = [each.answered for each in self._rounds[-_LOST_ROUNDS:]] == [0] * _LOST_ROUNDS
@@ -118,7 +122,7 @@ class OnChild(Pilots):
 
     def _round(
         self, models: Sequence[PhysicalModel], allowance: float, seed: int, brief: bool
-    ) -> list[Reads | None]:
+    ) -> list[ChainReads | None]:
         if self._recorded is None:
             self._rounds.append(this := _Round([None] * len(models)))
             self._pay_for(this, models, allowance, seed)
@@ -144,7 +148,8 @@ class OnChild(Pilots):
         failed = self._attempt(this, dict(enumerate(models)), call, reads)
         # Count the retries that the budget covers, pricing each as the largest programming.
         paid_for = int((self.left - this.cost) / self._cost(qubits, reads) + SLACK)
-        again = {k: models[k] for members, _ in failed[: max(paid_for, 0)] for k in members}
+        wanted = [members for members, error in failed if not is_cancelled(error)]
+        again = {k: models[k] for members in wanted[: max(paid_for, 0)] for k in members}
         for members, error in failed:
             _warn(error, "is tried again" if members[0] in again else "is left out")
         for _, error in self._attempt(this, again, call, reads) if again else ():
@@ -155,14 +160,16 @@ class OnChild(Pilots):
     ) -> list[tuple[Sequence[int], Exception]]:
         """Submit all `models`, then wait. Return the members and the error of each failed pilot."""
         numbers, waiting, failed = list(models), [], []
+
+        def keep(pilot: Programming) -> None:
+            waiting.append(replace(pilot, members=[numbers[k] for k in pilot.members]))
+            if not isinstance(pilot.outcome, Exception):
+                self.samplesets.append(pilot.outcome)
+            elif pilot.would_fail_again(pilot.outcome):
+                raise pilot.outcome
+
         try:
-            for programming in submit_each(list(models.values()), call):
-                members = [numbers[k] for k in programming.members]
-                waiting.append(replace(programming, members=members))
-                if not isinstance(programming.outcome, Exception):
-                    self.samplesets.append(programming.outcome)
-                elif is_permanent(programming.outcome):
-                    raise programming.outcome
+            submit(list(models.values()), call, keep)
             while waiting:
                 if error := self._take_in(this, waiting[0], models, reads):
                     failed.append((waiting[0].members, error))
@@ -184,16 +191,16 @@ class OnChild(Pilots):
             response = pilot.response()
         except Exception as error:
             self.samplesets = [each for each in self.samplesets if each is not pilot.outcome]
-            if is_permanent(error):
+            if pilot.would_fail_again(error):
                 raise
-            if may_be_charged(error):
+            if pilot.may_be_charged(error):
                 self._unanswered += 1
                 estimate = self._tariff.access_time(len(pilot.model), reads)
                 self._charge(this, pilot, reads, pilot.problem_id(), estimate)
             self.failure = error
             return error
         for k in pilot.members:
-            this.reads[k] = Reads(response, self.problem.model, [models[k].chains])
+            this.reads[k] = ChainReads(response, self.problem.model, [models[k].chains])
         this.answered += 1
         self._charge(this, pilot, reads, response.info.get("problem_id"), access_time(response))
         return None

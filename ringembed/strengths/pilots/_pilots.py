@@ -4,7 +4,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import dimod
@@ -12,13 +11,10 @@ import numpy as np
 
 from ringembed.core import _checks, _progress
 from ringembed.embedding._chains import Chains
-from ringembed.embedding._reads import Reads
+from ringembed.embedding._reads import ChainReads
 from ringembed.embedding._strengths import Strengths
-from ringembed.embedding._transforms import energies_of
-from ringembed.submission._call import Call
-from ringembed.submission._fitting import fit_to_child
-from ringembed.submission._physical import PhysicalModel, build
-from ringembed.submission._problem import Problem
+from ringembed.submission._physical import PhysicalModel, as_sent, build
+from ringembed.submission._problem import Call, Problem
 from ringembed.submission._submit import Programming
 
 SLACK = 1e-9
@@ -79,18 +75,22 @@ class Pilots(ABC):
         """Return what has been spent, as ``info["tuning"]``, for a `run` on these copies."""
         return {"pilots": self.count, "cost": round(self.spent, 9), "budget": self.budget}
 
-    def copies_per_pilot(self, places: int) -> int:
-        """Return how many copies one pilot's cost covers, given so many disjoint places."""
+    def copies_per_pilot(self, copies: int) -> int:
+        """Return how many of so many disjoint `copies` one pilot's cost covers."""
         return 1
 
-    def fitted(self, strengths: Strengths) -> Strengths | None:
-        """Return `strengths` as they would be sent, or None if the child would refuse them."""
-        sent = fit_to_child(strengths, self.call.scaling)
-        return None if self.call.scaling.range_fault(sent) else sent
+    def bonds_sent(self, strengths: Strengths) -> np.ndarray | None:
+        """Return the bonds that the child would get, or None if it would refuse them."""
+        (sent,) = as_sent(self.problem, [strengths], self.call)
+        return None if self.call.scaling.range_fault(sent) else sent.bonds
+
+    def accepts(self, strengths: Strengths) -> bool:
+        """Return whether the child would take `strengths`, as any does that scales them to fit."""
+        return self.call.scaling.shrinks or self.bonds_sent(strengths) is not None
 
     def run(
         self, candidates: Sequence[Strengths], allowance: float = math.inf, brief: bool = False
-    ) -> list[Reads | None]:
+    ) -> list[ChainReads | None]:
         """Submit one round, and only then read it. Return None for a candidate whose pilot failed.
 
         Args:
@@ -117,43 +117,30 @@ class Pilots(ABC):
         ising = self.problem.model.to_spin()
         offset, unit, unembedding = ising.offset, ising.unit(), self.problem.unembedding
 
-        def measured(reads: Reads) -> np.ndarray:
+        def measured(reads: ChainReads) -> np.ndarray:
             record = unembedding.sampleset(reads, break_fraction=False, numbered=False).record
             kept = np.repeat(record.energy - offset, record.num_occurrences) / unit
             made = reads.record["num_occurrences"].sum() * len(unembedding.methods)
             return np.pad(kept, (0, max(made - len(kept), 0)))
 
         answers = self.run(candidates, allowance)
-        if unembedding.method is None and (together := _together(answers)):
-            up = together.votes[0].reshape(-1, len(ising))
-            energies = (energies_of(ising, up).reshape(len(answers), -1) - offset) / unit
-            return list(energies.repeat(together.record["num_occurrences"], axis=1))
         return [np.empty(0) if reads is None else measured(reads) for reads in answers]
 
     @abstractmethod
     def _round(
         self, models: Sequence[PhysicalModel], allowance: float, seed: int, brief: bool
-    ) -> list[Reads | None]:
+    ) -> list[ChainReads | None]:
         """Run `models`, add their cost to `spent`, and return the reads of each."""
 
     def _read(
         self, answered: Sequence[Programming], models: Sequence[PhysicalModel]
-    ) -> list[Reads | None]:
+    ) -> list[ChainReads | None]:
         """Count the programmings that were `answered`, and return the reads of each of `models`."""
         self.count += len(answered)
-        reads: list[Reads | None] = [None] * len(models)
+        reads: list[ChainReads | None] = [None] * len(models)
         for programming in answered:
             for k in programming.members:
-                reads[k] = Reads(programming.response(), self.problem.model, [models[k].chains])
+                reads[k] = ChainReads(
+                    programming.response(), self.problem.model, [models[k].chains]
+                )
         return reads
-
-
-def _together(answers: Sequence[Reads | None]) -> Reads | None:
-    """Merge `answers` that all come from one response, so that they are unembedded at once.
-
-    Return None if a pilot failed, or if there are several responses.
-    """
-    answered = [reads for reads in answers if reads is not None]
-    if len(answered) < len(answers) or len({id(reads.response) for reads in answered}) != 1:
-        return None
-    return replace(answered[0], copies=[reads.copies[0] for reads in answered])

@@ -6,8 +6,7 @@ from typing import Any
 from ringembed.core import _checks
 from ringembed.machines._limits import Limits, is_known_timing
 from ringembed.machines._presets import PRESETS
-from ringembed.submission._call import Call
-from ringembed.submission._problem import Problem
+from ringembed.submission._problem import Call, Problem
 
 
 @dataclass(frozen=True, eq=False)

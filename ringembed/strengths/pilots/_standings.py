@@ -1,8 +1,8 @@
-"""Tell a good setting from a good place.
+"""Tell a good setting from a good copy.
 
 Copies differ by where they lie and by their chains, and programmings by their noise. So the
 logarithm of a pilot's residual energy is taken to be a sum: a smooth curve in the strength of its
-bonds, and a term each for its rule, its place and its round. A Gaussian process separates them.
+bonds, and a term each for its rule, its copy and its round. A Gaussian process separates them.
 """
 
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ _CURVE = 0.7
 _RULE = 0.2
 """Between rules at one mean strength."""
 
-_PLACE = 0.25
+_COPY = 0.25
 """Between copies."""
 
 _ROUND = 0.3
@@ -41,10 +41,10 @@ _BEYOND_CLIFF = 0.3
 
 
 class Trial(NamedTuple):
-    """One setting in one place, each by its number."""
+    """One setting in one copy, each by its number."""
 
     setting: int
-    place: int
+    copy: int
 
 
 class _Result(NamedTuple):
@@ -54,7 +54,7 @@ class _Result(NamedTuple):
     error: float
 
 
-class Scores:
+class Standings:
     """The results of pilots, and what they imply.
 
     Args:
@@ -93,25 +93,25 @@ class Scores:
         doubts = np.sqrt(np.maximum(np.diag(centring @ between @ centring) - explained, 0))
         return np.argsort((means - optimism * doubts).round(9), kind="stable").tolist()
 
-    def best_places(self, count: int) -> list[int]:
-        """Return the first `count` places, best first."""
+    def best_copies(self, count: int) -> list[int]:
+        """Return the first `count` copies, best first."""
         if not self._results:
             return list(range(count))
-        observed = np.array([result.trial.place for result in self._results])
+        observed = np.array([result.trial.copy for result in self._results])
         effects = (np.arange(count)[:, None] == observed) @ np.linalg.solve(*self._fit())
         return np.argsort(effects.round(9), kind="stable").tolist()
 
     def _fit(self) -> tuple[np.ndarray, np.ndarray]:
         """Return the covariance of the results, and how far each is from the prior."""
         trials, rounds, scores, errors = map(np.array, zip(*self._results, strict=True))
-        settings, places = trials.T
+        settings, copies = trials.T
         residuals = scores - self._best
         residuals += 0.02 * np.median(residuals) + 1e-9  # A pilot may have none.
         logs = np.log(residuals / residuals.min())
         steep = _BEYOND_CLIFF * np.maximum(logs - _CLIFF, 0)
         covariance = (
             self._between_settings(settings, settings)
-            + _PLACE**2 * (places[:, None] == places)
+            + _COPY**2 * (copies[:, None] == copies)
             + _ROUND**2 * (rounds[:, None] == rounds)
             + np.diag(_PILOT**2 + (errors / residuals) ** 2 + steep**2)
         )

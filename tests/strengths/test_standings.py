@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ringembed.strengths.pilots._scores import Scores, Trial
+from ringembed.strengths.pilots._standings import Standings, Trial
 
 LOG_STRENGTHS = np.array([0, 0.4, -0.4, 0.8, 0.2, -0.2])
 
@@ -14,7 +14,7 @@ def reads_with(residual, rng):
 @pytest.mark.parametrize("best", range(6))
 def test_a_good_place_is_not_taken_for_a_good_setting(best):
     rng = np.random.default_rng(best)
-    scores = Scores(["rule"] * 6, LOG_STRENGTHS, best_of=2)
+    scores = Standings(["rule"] * 6, LOG_STRENGTHS, best_of=2)
     # The best setting starts in the worst places, and the next in the best. The chip then drifts.
     places = np.roll([1.3, 0.75, 1, 1, 1, 1] * 2, best)
     for shift, drift in (0, 1), (1, 1.3):
@@ -23,4 +23,4 @@ def test_a_good_place_is_not_taken_for_a_good_setting(best):
         answers = [reads_with(5 * drift * curve[s] * places[p], rng) for s, p in trials]
         scores.add_round(trials, answers)
     assert scores.best_settings()[0] == best
-    assert places[scores.best_places(12)[0]] == 0.75
+    assert places[scores.best_copies(12)[0]] == 0.75
