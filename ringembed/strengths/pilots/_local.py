@@ -28,11 +28,8 @@ _BRIEF = 5
 """Brief anneals, which only look for where chains break, have a pilot's sweeps divided by this.
 Chains break in much the same places as in a full anneal."""
 
-_NARROW_BLOCK = 8
-"""The fewest reads that our annealer makes at once. Fewer would cost no less."""
-
-_LONE_READ = 1 / 3
-"""About what a read costs, in blocks, in a run so small that it makes its reads one at a time."""
+_ONE_BY_ONE = 2
+"""Up to so many reads, our annealer makes them one at a time, for less than a block would cost."""
 
 _HARSHER = 1.6
 """Pilots for an analog machine multiply its stated temperature and noise by this. It is a safety
@@ -79,9 +76,7 @@ class Local(Pilots):
         super().__init__(problem, call, seed)
         given = {name: value for name, value in call.parameters.items() if value is not None}
         thermal = call.child.takes("proposal_acceptance_criteria")
-        self._lanes = (
-            _NARROW_BLOCK if self.run_reads <= _NARROW_BLOCK else width_for(self.run_reads)
-        )
+        self._lanes = 1 if self.run_reads <= _ONE_BY_ONE else width_for(self.run_reads)
         self.blocks, self._copies = math.ceil(self.run_reads / self._lanes), len(copies)
 
         names = ["num_threads", *_STEERING, *(_THERMAL if thermal else ())]
@@ -94,7 +89,7 @@ class Local(Pilots):
             self._betas = np.repeat(given["beta_schedule"], given.get("num_sweeps_per_beta", 1))
             self._shared.pop("beta_range", None)
         self._sweeps = _num_sweeps(given) if self._betas is None else len(self._betas)
-        self._run = self._copies * min(self.blocks, self.run_reads * _LONE_READ) * self._sweeps
+        self._run = self._copies * self.blocks * self._sweeps
         self.least = 1 / self._run if self._run else math.inf
         qubits = sum(len(chains.qubits) for chains in copies)
         self.updates = qubits * self.blocks * self._lanes * self._sweeps
