@@ -40,11 +40,13 @@ class Programming:
         members: The numbers of the physical models in it.
         model: Those models side by side.
         outcome: The child's sample set, or the error with which it turned the call down.
+        direct: No composite is in the way, which might hide the solver's id for the call.
     """
 
     members: Sequence[int]
     model: Model
     outcome: dimod.SampleSet | Exception
+    direct: bool
 
     def done(self) -> bool:
         """Return whether :meth:`response` would not have to wait."""
@@ -64,6 +66,10 @@ class Programming:
         self.outcome.resolve()
         return self.outcome
 
+    @property
+    def _was_turned_away(self) -> bool:
+        return self.direct and self.problem_id() is None
+
     def would_fail_again(self, error: BaseException) -> bool:
         """Return whether the `error` that came in place of the answer would only recur."""
         from dwave.cloud.exceptions import SolverFailureError
@@ -71,7 +77,7 @@ class Programming:
         # The solver takes calls in batches. Of one that it refuses, the client passes on no status,
         # but that one alone never gets an id.
         refused = isinstance(_cause(error), SolverFailureError) and error is not self.outcome
-        return is_permanent(error) or (refused and self.problem_id() is None)
+        return is_permanent(error) or (refused and self._was_turned_away)
 
     def may_be_charged(self, error: BaseException) -> bool:
         """Return whether the call may have run, although `error` came in place of its answer."""
@@ -80,7 +86,7 @@ class Programming:
         cause = _cause(error)
         if isinstance(cause, SolverError) and cause.error_code is not None:
             # A request failed. If the call has an id, that was a poll or the answer's download.
-            return self.problem_id() is not None
+            return not self._was_turned_away
         return not (isinstance(cause, SolverError) or is_cancelled(cause))
 
 
@@ -102,7 +108,7 @@ def submit(
                 outcome = call.child.sampler.sample(bqm, **parameters)
             except Exception as error:
                 outcome = error
-            sent.append(Programming(members, model, outcome))
+            sent.append(Programming(members, model, outcome, call.child.transparent))
             keep(sent[-1])
     return sent
 

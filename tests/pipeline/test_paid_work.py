@@ -6,6 +6,7 @@ import time
 import dimod
 import pytest
 from dwave.cloud import exceptions as cloud
+from dwave.preprocessing import SpinReversalTransformComposite
 from fake_qpu import FakeQPU, http
 from support import assert_same_model, clique, ground_energy
 
@@ -61,6 +62,13 @@ def test_a_refusal_is_raised_after_one_call(failover, rule):
     with pytest.raises(Exception, match=r"failed on demand|switch solver"):
         EmbeddingComposite(qpu).sample(K7, rule, **RUN).resolve()
     assert len(qpu.calls) == 1
+
+
+@pytest.mark.parametrize(("fail_with", "lost"), [(http(502), 1), (cloud.SolverFailureError, None)])
+def test_behind_a_composite_that_hides_ids_a_failed_pilot_is_tried_again(fail_with, lost):
+    child = SpinReversalTransformComposite(FakeQPU(fail_on={0}, fail_with=fail_with))
+    tuning = EmbeddingComposite(child).sample(K7, "tune", **RUN).info["tuning"]
+    assert (tuning.get("unanswered"), tuning["pilots"] > 0) == (lost, True)
 
 
 @pytest.mark.parametrize("fail_when", ["read", "submitted"])
