@@ -14,6 +14,8 @@ from .embedding._samples import majority_vote_random_ties as majority_vote_rando
 from .experiments._compare import compare as compare
 from .experiments._comparison import Comparison as Comparison
 from .experiments._comparison import ComparisonRow as ComparisonRow
+from .experiments._comparison_set import ComparisonSet as ComparisonSet
+from .experiments._many import compare_many as compare_many
 from .experiments._reproduce import reproduce as reproduce
 from .formats._read import read_problem as read_problem
 from .machines._simulated import SimulatedMachine as SimulatedMachine

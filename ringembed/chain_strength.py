@@ -16,7 +16,7 @@ Examples:
     ... )
 """
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from typing import Any
 
 import dimod
@@ -29,13 +29,23 @@ from ringembed.embedding._strengths import Strengths
 from ringembed.embedding._unembedding import Unembedding
 from ringembed.machines._child_scaling import IDEAL
 from ringembed.strengths._formulas import Torques, by_chain, shapes
-from ringembed.strengths._rules import at_best_scale
-from ringembed.strengths._spec import BOND_TORQUE, LENGTH_AND_WEIGHT, LENGTH_DEPENDENT, LOCAL_TORQUE
+from ringembed.strengths._rules import at_best_scale, strengths_for
+from ringembed.strengths._spec import (
+    BOND_TORQUE,
+    LENGTH_AND_WEIGHT,
+    LENGTH_DEPENDENT,
+    LOCAL_TORQUE,
+    OwnShape,
+)
 from ringembed.submission._problem import Problem
 
-__all__ = ["bond_torque", "length_and_weight", "length_dependent", "local_torque"]
+__all__ = ["auto_scaled", "bond_torque", "length_and_weight", "length_dependent", "local_torque"]
 
 _Embedding = Mapping[Hashable, Collection[Hashable]]
+_NEEDS_EDGES = (
+    "needs to know the target's edges: "
+    "pass dwave.embedding.EmbeddedStructure(target_edges, embedding)"
+)
 
 
 def length_and_weight(
@@ -151,12 +161,48 @@ def bond_torque(
         [(0, 1)]
     """
     if not hasattr(embedding, "chain_edges"):
-        raise TypeError(
-            "bond_torque needs to know the target's edges: "
-            "pass dwave.embedding.EmbeddedStructure(target_edges, embedding)"
-        )
+        raise TypeError(f"bond_torque {_NEEDS_EDGES}")
     strengths = _on_ideal_annealer(BOND_TORQUE, bqm, embedding, prefactor)
     return strengths.chains.by_bond(strengths.bonds)
+
+
+def auto_scaled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a rule of your own a shape, which is scaled and fitted as our named rules are.
+
+    Only the ratios of its strengths then count. It competes on equal terms in a comparison.
+
+    Args:
+        function: Takes the Ising model and an ``EmbeddedStructure``. It returns one number, or for
+            each variable a number or a list of ``(qubit, qubit, strength)``.
+
+    Returns:
+        A ``chain_strength``. If you or one of Ocean's composites call it, it knows no child, and so
+        gives the strengths for one without limits.
+
+    Examples:
+        >>> from ringembed import EmbeddingComposite, problems
+        >>> def by_length(bqm, embedding):
+        ...     return {v: 1000 * len(chain) ** 0.5 for v, chain in embedding.items()}
+        >>> bqm, sampler = problems.binomial(8, seed=1), EmbeddingComposite(target="chimera:2")
+        >>> info = sampler.sample(bqm, auto_scaled(by_length), return_embedding=True).info
+        >>> max(info["embedding_context"]["chain_strength"].values()) < 10
+        True
+    """
+    if not callable(function):
+        raise TypeError(f"auto_scaled takes a function of (bqm, embedding), not {function!r}")
+    return _AutoScaled(function)
+
+
+class _AutoScaled(OwnShape):
+    """Users' pickles name this class."""
+
+    def __call__(self, bqm: dimod.BQM, embedding: _Embedding) -> Any:
+        if not hasattr(embedding, "chain_edges"):
+            raise TypeError(f"auto_scaled {_NEEDS_EDGES}")
+        model = Model.from_bqm(bqm)
+        problem = Problem(bqm, model, {}, Unembedding(None, (), None))
+        (found,) = strengths_for(self, problem, [Chains.from_structure(embedding, model)], IDEAL)
+        return found.chain_strength() or 0.0
 
 
 def _papers_formula(

@@ -68,7 +68,7 @@ def test_the_readmes_first_command_prints_its_table():
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda p: p.name)
 def test_examples_run(example, capsys):
     runpy.run_path(str(example), run_name="__main__")
-    assert "energy" in capsys.readouterr().out
+    assert re.search("energy|residual", capsys.readouterr().out)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)

@@ -24,7 +24,7 @@ from ringembed.machines._child import Child
 from ringembed.penalties._penalised import Penalised
 from ringembed.penalties._plain import Plain
 from ringembed.pipeline import Job, Request, attach_paid_work
-from ringembed.strengths._spec import OCEAN_RULES, OUR_RULES, Piloted, Stored, parse
+from ringembed.strengths._spec import OCEAN_RULES, OUR_RULES, OwnShape, Piloted, Stored, parse
 
 ALL_RULES = (*OCEAN_RULES, "tuned_uniform", *OUR_RULES, "tune", "calibrate")
 
@@ -48,6 +48,7 @@ def compare(
     copies: int | str = 1,
     descent: bool = False,
     penalties: Plain | None = None,
+    return_samplesets: bool = False,
     executor: Executor | None = None,
     progress: bool = False,
     **parameters: Any,
@@ -77,6 +78,7 @@ def compare(
         descent: Judge every read after a steepest descent, and add the row ``random_starts``:
             descents from as many random states. It shows what the sampler itself contributes.
         penalties: For a constrained model, an ``info["penalties"]`` to use instead of pilots.
+        return_samplesets: Keep the reads, as the ``samplesets`` of the result.
         executor: Where to sample. By default here, one row after another.
         progress: Show a progress bar on standard error.
         **parameters: For the composite's ``sample``. ``num_reads`` is 256 by default.
@@ -99,7 +101,7 @@ def compare(
         >>> [row.rule for row in result.rows]
         ['scaled', 'local_torque']
     """
-    named = _named(ALL_RULES if rules is None else rules)
+    named = by_name(ALL_RULES if rules is None else rules)
     factors = list(dict.fromkeys(_checks.non_negative("a scale", scale) for scale in scales))
     if not named or not factors:
         raise ValueError(f"there is nothing to compare in rules={rules!r} and scales={scales!r}")
@@ -123,7 +125,7 @@ def compare(
     }
     given = [embedding] if isinstance(embedding, Mapping) else embedding or []
     job = Job.without_composite(child.sampler, target, given, parameters | own)
-    seed, named = job.options.seed, {name: _with_yardstick(rule) for name, rule in named.items()}
+    seed, named = job.options.seed, {name: with_yardstick(rule) for name, rule in named.items()}
     penalised = None
     if isinstance(bqm, dimod.CQM):
         for rule in named.values():  # A misspelt rule should not wait for the pilots.
@@ -131,7 +133,9 @@ def compare(
         penalised = Penalised.of(bqm, penalties, seed, warm=True, progress=progress)
     elif penalties is not None:
         raise TypeError("penalties are for a constrained model, and this one has no constraints")
-    judge = Judge(bqm if penalised is None else penalised.bqm, penalised, bool(descent))
+    judge = Judge(
+        bqm if penalised is None else penalised.bqm, penalised, bool(descent), return_samplesets
+    )
 
     entries: list[Entry] = []
     try:
@@ -159,22 +163,29 @@ def compare(
         raise
 
 
-def _named(rules: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
+def by_name(rules: Iterable[Any] | Mapping[str, Any]) -> dict[str, Any]:
+    """Return `rules` under the names by which their rows are shown."""
     rules = [rules] if is_calibration(rules) else rules
     named = {str(name): rule for name, rule in rules.items()} if isinstance(rules, Mapping) else {}
     if not isinstance(rules, Mapping):
         for rule in (
             rules if isinstance(rules, Iterable) and not isinstance(rules, str) else [rules]
         ):
-            function = getattr(rule, "func", rule)
-            name = getattr(function, "__name__", None) or str(rule)
-            if isinstance(rule, Mapping):
-                name = "calibration" if is_calibration(rule) else "mapping"
+            name = _name_of(rule)
             named[f"{name} ({len(named) + 1})" if name in named else name] = rule
     return named
 
 
-def _with_yardstick(rule: Any) -> Any:
+def _name_of(rule: Any) -> str:
+    if isinstance(rule, OwnShape):
+        return f"auto_scaled({_name_of(rule.function)})"
+    if isinstance(rule, Mapping):
+        return "calibration" if is_calibration(rule) else "mapping"
+    return getattr(getattr(rule, "func", rule), "__name__", None) or str(rule)
+
+
+def with_yardstick(rule: Any) -> Any:
+    """Return `rule` as ``parse`` takes it, which does not know ``"tuned_uniform"``."""
     is_yardstick = isinstance(rule, str) and rule == Piloted.TUNED_UNIFORM.value
     return Piloted.TUNED_UNIFORM if is_yardstick else rule
 

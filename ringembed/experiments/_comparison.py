@@ -5,14 +5,16 @@ import html
 import json
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import cycle, groupby
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import dimod
 import numpy as np
 
-from ringembed.experiments._plotting import panels, plain_log
+from ringembed.experiments._plotting import panels, plain_log, plain_text
 from ringembed.formats._write import as_csv, as_json, check_destination, write_atomically
 
 if TYPE_CHECKING:
@@ -51,6 +53,16 @@ class ComparisonRow:
         max_strength: The strongest bond.
         copies: How many copies ran under this rule. Random starts have none.
         feasible_share: For a constrained model, the share of the reads that are feasible.
+        residual_low: The lower end of the residual's 95% interval.
+        residual_high: Its upper end.
+        success_rate_low: Likewise for the success rate.
+        success_rate_high: Its upper end.
+        r99_low: Likewise for R99.
+        r99_high: Its upper end.
+        time_to_solution_low: Likewise for the time to solution, without the noise of a wall clock.
+        time_to_solution_high: Its upper end.
+        num_reads: The reads of all its copies.
+        time_per_read: In seconds.
 
     Examples:
         >>> from ringembed import compare, problems
@@ -76,6 +88,16 @@ class ComparisonRow:
     max_strength: float
     copies: int = 1
     feasible_share: float | None = None
+    residual_low: float = math.nan
+    residual_high: float = math.nan
+    success_rate_low: float = math.nan
+    success_rate_high: float = math.nan
+    r99_low: float = math.nan
+    r99_high: float = math.nan
+    time_to_solution_low: float = math.nan
+    time_to_solution_high: float = math.nan
+    num_reads: int = 0
+    time_per_read: float = math.nan
 
 
 Row = ComparisonRow
@@ -102,6 +124,8 @@ class Comparison:
         pilots_best: For a constrained model, the best objective that the pilots for its penalties
             found by themselves.
         penalties: Those penalties, as in ``info["penalties"]``.
+        samplesets: With ``return_samplesets``, the reads of each row, before any descent. They are
+            not saved with the rest.
 
     Examples:
         >>> from ringembed import compare, problems
@@ -124,35 +148,23 @@ class Comparison:
     descent: bool = False
     pilots_best: float | None = None
     penalties: "Plain | None" = dataclasses.field(default=None, hash=False)
+    samplesets: tuple[dimod.SampleSet, ...] | None = dataclasses.field(default=None, compare=False)
 
     def __repr__(self) -> str:
-        table = self._table()
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines = [
-            "  ".join([rule.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
-            for rule, *cells in table
-        ]
-        return "\n".join([self._title(), "", *lines, "", *self._notes()])
+        return as_text(self._title(), list(map(_cells, self.rows)), self._notes())
 
     def _repr_html_(self) -> str:
-        names, *rows = self._table()
-        head = "".join(f"<th>{html.escape(name)}</th>" for name in names)
-        cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row) for row in rows)
-        body = "".join(f"<tr>{row}</tr>" for row in cells)
-        notes = "<br>".join(map(html.escape, self._notes()))
-        return (
-            f"<p>{html.escape(self._title())}</p><table><tr>{head}</tr>{body}</table><p>{notes}</p>"
-        )
+        return as_html(self._title(), list(map(_cells, self.rows)), self._notes())
 
     def to_json(self) -> str:
         """Write the whole comparison as JSON.
 
         Returns:
-            Every field, and a ``format_version``. An infinite or undefined value is null.
+            Every field but `samplesets`, and a ``format_version``. An infinite or undefined value
+            is null.
         """
         fields = {"format": "ringembed-comparison", "format_version": VERSION}
-        penalties = json.loads(json.dumps(self.penalties))  # This spells labels as they are read.
-        return as_json(fields | dataclasses.asdict(self) | {"penalties": penalties}, indent=2)
+        return as_json(fields | as_plain(self), indent=2)
 
     def to_csv(self) -> str:
         """Write the rows as CSV.
@@ -182,6 +194,8 @@ class Comparison:
 
     def plot(self) -> "Figure":
         """Draw the residual, any feasible share and the chain breaks against the mean strength.
+
+        Each residual has its 95% interval.
 
         Returns:
             A matplotlib figure. This needs the ``plot`` extra.
@@ -224,9 +238,44 @@ class Comparison:
         choices = {row.rule: row.choice for row in self.rows if row.choice}
         return notes + [f'{rule} chose "{choice}".' for rule, choice in choices.items()]
 
-    def _table(self) -> list[list[str]]:
-        cells = [_cells(row) for row in self.rows]
-        return [list(cells[0]), *(list(row.values()) for row in cells)]
+
+def as_plain(comparison: Comparison) -> dict[str, Any]:
+    """Return all that is saved of `comparison`, as plain data."""
+    plain = {name: getattr(comparison, name) for name in Comparison.__dataclass_fields__}
+    del plain["samplesets"]
+    penalties = json.loads(json.dumps(comparison.penalties))  # This spells labels as they are read.
+    return plain | {"rows": list(map(dataclasses.asdict, comparison.rows)), "penalties": penalties}
+
+
+def from_plain(plain: dict[str, Any]) -> Comparison:
+    """Undo :func:`as_plain`."""
+    rows: Any = tuple(ComparisonRow(**row) for row in plain["rows"])
+    return Comparison(**plain | {"rows": rows})
+
+
+def name_of(rule: str, scale: float) -> str:
+    """Return how a rule at a scale is shown."""
+    return rule if scale == 1 else f"{rule}*{scale:.3g}"
+
+
+def as_text(title: str, rows: Sequence[dict[str, str]], notes: Sequence[str]) -> str:
+    """Return a table for a terminal. Each of its `rows` has the text of each column, by heading."""
+    table = [list(rows[0]), *(list(row.values()) for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = [
+        "  ".join([rule.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()
+        for rule, *cells in table
+    ]
+    return "\n".join([title, "", *lines, "", *notes])
+
+
+def as_html(title: str, rows: Sequence[dict[str, str]], notes: Sequence[str]) -> str:
+    """Return the same for a notebook."""
+    head = "".join(f"<th>{html.escape(name)}</th>" for name in rows[0])
+    cells = ("".join(f"<td>{html.escape(cell)}</td>" for cell in row.values()) for row in rows)
+    body = "".join(f"<tr>{row}</tr>" for row in cells)
+    below = "<br>".join(map(html.escape, notes))
+    return f"<p>{html.escape(title)}</p><table><tr>{head}</tr>{body}</table><p>{below}</p>"
 
 
 def _cells(row: ComparisonRow) -> dict[str, str]:
@@ -238,12 +287,13 @@ def _cells(row: ComparisonRow) -> dict[str, str]:
         "mean (95%)": f"{row.mean_energy:.5g} +- {float(f'{margin:.2g}'):g}",
         "residual": f"{row.residual:.2%}",
         "success": f"{row.success_rate:.1%}",
+        "(95%)": f"{100 * row.success_rate_low:.1f} to {100 * row.success_rate_high:.1f}",
         "R99": f"{row.r99:.0f}",
         "TTS, s": f"{row.time_to_solution:.2g}",
         "broken": f"{row.chain_break_fraction:.1%}",
         "strength": strength_range(row.min_strength, row.max_strength),
     }
-    name = row.rule if row.scale == 1 else f"{row.rule}*{row.scale:.3g}"
+    name = name_of(row.rule, row.scale)
     return {"rule": name} | {k: "-" if v.startswith("nan") else v for k, v in figures.items()}
 
 
@@ -269,7 +319,10 @@ def _figure(comparison: Comparison) -> "Figure":
             values = [100 * getattr(row, field) for row in rows]
             sizes = [70 if row.scale == 1 else 10 for row in rows]
             axes.plot(strengths, values, color=f"C{k}", linewidth=1)
-            label = rule.lstrip("_").replace("$", r"\$")
+            if field == "residual":
+                ends = 100 * np.array([(row.residual_low, row.residual_high) for row in rows])
+                axes.vlines(strengths, *ends.T, color=f"C{k}", linewidth=1, alpha=0.7)
+            label = plain_text(rule)
             axes.scatter(
                 strengths, values, sizes, color=f"C{k}", marker=marker, label=label, zorder=3
             )

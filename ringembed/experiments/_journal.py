@@ -12,10 +12,10 @@ import filelock
 from ringembed.formats._write import write_atomically
 
 NAME = "results.jsonl"
-"""The journal's name in a study's folder."""
+"""The journal's name in its folder."""
 
-FORMAT = "ringembed-study"
-"""In the header, to tell a journal from any other JSON file."""
+STUDY, COMPARISONS = "ringembed-study", "ringembed-comparisons"
+"""The kinds of journal. One is in the header, to tell the file from any other JSON."""
 
 VERSION = 1
 """The version of the format, in the header. A file of any other version is refused."""
@@ -28,8 +28,8 @@ class Journal:
         results: The result of each finished task, by its key.
     """
 
-    def __init__(self, path: Path, file: BinaryIO, settings: Mapping[str, Any]) -> None:
-        self._path, self._file = path, file
+    def __init__(self, path: Path, file: BinaryIO, settings: Mapping[str, Any], kind: str) -> None:
+        self._path, self._file, self._kind = path, file, kind
         self.results: dict[str, Any] = {}
         file.seek(0)
         header, *lines = file.read().split(b"\n")
@@ -67,9 +67,10 @@ class Journal:
             kind, version, stored = header["format"], header["format_version"], header["settings"]
         except (ValueError, LookupError, TypeError):
             kind = None
-        if kind != FORMAT:
+        if kind != self._kind:
             raise ValueError(
-                f"{self._path} is not a file of ringembed's results; use another folder"
+                f"{self._path} is not a file of ringembed's results for such a run; use another "
+                "folder"
             )
         if version != VERSION:
             raise ValueError(f"{self._path} has format version {version}; upgrade ringembed")
@@ -92,7 +93,7 @@ def has_settings(folder: Path, settings: Mapping[str, Any]) -> bool:
 
 
 @contextlib.contextmanager
-def open_journal(folder: Path, settings: Mapping[str, Any]) -> Iterator[Journal]:
+def open_journal(folder: Path, settings: Mapping[str, Any], kind: str = STUDY) -> Iterator[Journal]:
     """Lock `folder` and yield its journal. The lock is released even if the process is killed."""
     folder.mkdir(parents=True, exist_ok=True)
     path, lock = folder / NAME, filelock.FileLock(folder / ".lock")
@@ -102,9 +103,9 @@ def open_journal(folder: Path, settings: Mapping[str, Any]) -> Iterator[Journal]
         raise ValueError(f"{folder} is in use by another run") from None
     try:
         if not path.exists() or not path.stat().st_size:
-            header = {"format": FORMAT, "format_version": VERSION, "settings": settings}
+            header = {"format": kind, "format_version": VERSION, "settings": settings}
             write_atomically(path, json.dumps(header) + "\n")
         with path.open("a+b", buffering=0) as file:
-            yield Journal(path, file, settings)
+            yield Journal(path, file, settings, kind)
     finally:
         lock.release()

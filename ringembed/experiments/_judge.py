@@ -20,6 +20,7 @@ class Outcome(NamedTuple):
         bonds: The strength of each bond, as it was sent.
         seconds: The copy's share of the time of a programming that is full of copies.
         charged: Whether `seconds` is QPU access time, rather than time by the clock.
+        sampleset: The reads themselves, if they are to be kept.
     """
 
     energies: np.ndarray
@@ -27,6 +28,7 @@ class Outcome(NamedTuple):
     bonds: np.ndarray
     seconds: float
     charged: bool
+    sampleset: dimod.SampleSet | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +39,13 @@ class Judge:
         penalised: The constrained model that `bqm` encodes, if any. Samples are then scored by its
             objective and its constraints.
         descent: Each sample first descends to a local minimum of `bqm`.
+        keeps_reads: Each outcome holds its sample set.
     """
 
     bqm: dimod.BQM
     penalised: Penalised | None
     descent: bool
+    keeps_reads: bool
 
     @property
     def penalties(self) -> Plain | None:
@@ -53,8 +57,9 @@ class Judge:
     ) -> Outcome:
         """Judge a `sampleset` that took `seconds`. A descent adds to them unless `charged`."""
         counts, broken = sampleset.record.num_occurrences, sampleset.record.chain_break_fraction
+        kept = self._in_users_terms(sampleset) if self.keeps_reads else None
         if not len(sampleset):
-            return Outcome(np.empty(0), np.empty(0), bonds, seconds, charged)
+            return Outcome(np.empty(0), np.empty(0), bonds, seconds, charged, kept)
         if self.descent and self.bqm.num_variables:
             from dwave.samplers import SteepestDescentSolver
 
@@ -65,7 +70,16 @@ class Judge:
         if self.penalised is not None:
             record = self.penalised.encoded.judge(sampleset).record
             energies = np.where(record.is_feasible, record.energy, np.inf)
-        return Outcome(energies.repeat(counts), broken.repeat(counts), bonds, seconds, charged)
+        return Outcome(
+            energies.repeat(counts), broken.repeat(counts), bonds, seconds, charged, kept
+        )
+
+    def _in_users_terms(self, sampleset: dimod.SampleSet) -> dimod.SampleSet:
+        if self.penalised is None:
+            return sampleset
+        decoded = self.penalised.encoded.judge(sampleset)
+        decoded.info.update(self.penalised.info)
+        return decoded
 
     def random_starts(self, num_reads: int, seed: int | None) -> Outcome:
         """Judge random states, which have no chains and take no time to make."""

@@ -33,11 +33,13 @@ def plain_log(axis: Any) -> None:
     """Label a logarithmic axis at 1, 2 and 5 of each decade, in plain numbers.
 
     An axis that spans a factor of 300 or more gets only the decades, so that its labels fit.
+    One that spans less than a factor of 5 gets more labels.
     """
     from matplotlib import ticker
 
     low, high = axis.get_view_interval()
-    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    marks = (1, 1.5, 2, 3, 4, 5, 7) if high < 5 * low else (1, 2, 5) if high < 300 * low else (1,)
+    axis.set_major_locator(ticker.LogLocator(subs=marks))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(ticker.NullFormatter())
 
@@ -47,3 +49,8 @@ def save(figure: "Figure", path: Path) -> None:
     image = io.BytesIO()
     figure.savefig(image, format=path.suffix[1:].lower(), dpi=100)
     write_atomically(path, image.getvalue())
+
+
+def plain_text(name: str) -> str:
+    """Return `name` so that matplotlib neither hides it from a legend nor reads it as a formula."""
+    return name.lstrip("_").replace("$", r"\$")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
+from scipy.special import betaincinv, stdtrit
 
 RESAMPLES = 1000
 """The size of a bootstrap. The customary number for a 95% interval."""
@@ -53,3 +53,11 @@ def median_of(values: np.ndarray) -> Estimate:
     """Return the median, with a bootstrap interval. Infinite values are included."""
     draws = resamples(len(values), np.random.default_rng(0))
     return bootstrapped(np.median(values), np.median(values[draws], axis=1))
+
+
+def share_of(share: float, count: float) -> Estimate:
+    """Return a `share` of `count` trials, with the interval of Clopper and Pearson."""
+    hits, misses = share * count, (1 - share) * count
+    low = betaincinv(hits, misses + 1, ALPHA / 2) if hits else 0
+    high = betaincinv(hits + 1, misses, 1 - ALPHA / 2) if misses else 1
+    return Estimate(share, float(low), float(high))

@@ -20,7 +20,7 @@ If an error or Ctrl-C ends a step, ``_paid_work`` attaches the results so far to
 
 from ringembed.pipeline._checking import Request
 from ringembed.pipeline._choosing import Choice
-from ringembed.pipeline._finding import Chip, Target, given_embedding, read_target
+from ringembed.pipeline._finding import Chip, Target, given_embedding, read_target, target_for
 from ringembed.pipeline._job import Job
 from ringembed.pipeline._paid_work import attach_paid_work, own_copy
 from ringembed.pipeline._running import Batch, Plan
@@ -37,4 +37,5 @@ __all__ = [
     "given_embedding",
     "own_copy",
     "read_target",
+    "target_for",
 ]

@@ -343,6 +343,15 @@ def read_target(
         return Rings(), None
 
 
+def target_for(sampler: dimod.Sampler, target: str | nx.Graph | Target | None) -> Target:
+    """Return `target`, or else the sampler's own, in a form that many calls can share."""
+    if isinstance(target, Target):
+        return target
+    parsed, structure = read_target(target, sampler)
+    found: Any = parsed if structure is None else Chip(structure, Child.of(sampler), parsed)
+    return found
+
+
 def given_embedding(chains: Mapping[Hashable, Iterable[Hashable]], target: Target) -> "Embedding":
     """Check a user's `chains` against `target`."""
     from ringembed.embedding._structure import Embedding, checked_embedding

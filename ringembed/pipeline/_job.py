@@ -19,7 +19,7 @@ from ringembed.machines._limits import Limits
 from ringembed.pipeline import _running
 from ringembed.pipeline._checking import CopyCount, Options, Request, check, check_each, for_each
 from ringembed.pipeline._choosing import Choice, choose, usual_budget
-from ringembed.pipeline._finding import Chip, Finder, Target, given_embedding, read_target
+from ringembed.pipeline._finding import Finder, Target, given_embedding, target_for
 from ringembed.pipeline._paid_work import attach_paid_work, detach_paid_work
 from ringembed.pipeline._placers import OnEmbeddings, Placer, placer_for
 from ringembed.pipeline._running import Batch, Plan
@@ -67,14 +67,13 @@ class Job:
     def without_composite(
         cls,
         sampler: dimod.Sampler,
-        target: str | nx.Graph | None,
+        target: str | nx.Graph | Target | None,
         embeddings: Sequence[Mapping[Hashable, Iterable[Hashable]]],
         arguments: Mapping[str, Any],
     ) -> Self:
         """Return a job on the given `embeddings`, or else one that finds its own on `target`."""
-        child, (parsed, structure) = Child.of(sampler), read_target(target, sampler)
-        where: Any = parsed if structure is None else Chip(structure, child, parsed)
-        job = cls.of(child, where, arguments)
+        where = target_for(sampler, target)
+        job = cls.of(Child.of(sampler), where, arguments)
         return job.on([given_embedding(each, where) for each in embeddings]) if embeddings else job
 
     def on(

@@ -88,7 +88,10 @@ class OnRings(Placer):
 
     uniform: bool
     keep_zeros: bool
-    name = "ring"
+
+    @property
+    def name(self) -> str:
+        return "ring:uniform" if self.uniform else "ring"
 
     def one(self, problem: Problem) -> Chains:
         return rings(problem.model, self.uniform, self.keep_zeros)

@@ -1,6 +1,6 @@
 """Choose the strength of each bond, in the problem's own units.
 
-- ``_spec`` reads the ``chain_strength`` argument into one of four types.
+- ``_spec`` reads the ``chain_strength`` argument into one of five types.
 - ``_rules`` gives the strengths of a named rule, or what the user gave (``_given``). One of our
   rules is a shape from ``_formulas``, times one scale. ``_stored`` gives those of a calibration.
 - ``_tune`` and ``_calibrate`` spend a budget on a better choice.

@@ -5,6 +5,7 @@
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -75,6 +76,24 @@ def shapes(
             bonds = stated[chains.bond_owners]
         result.append(Strengths(model, chains, bonds, stated, fitting=Fitting.FULL))
     return result
+
+
+def at_estimate(given: Strengths, torques: Torques) -> Strengths:
+    """Return a user's strengths as a shape, at the scale that our rules would start from.
+
+    The strongest bond of each chain stands for that chain.
+    """
+    chains, peaks = given.chains, np.zeros(len(given.model))
+    np.maximum.at(peaks, chains.bond_owners, given.bonds)
+    counts = chains.lengths - 1
+    if counts.any() and not peaks.any():
+        raise ValueError("auto_scaled cannot scale a function that gives every bond zero")
+    stated = given.stated
+    if isinstance(stated, dict):
+        entries = [stated[v] for v in chains.variables]
+        stated = np.array(entries) if all(isinstance(x, float) for x in entries) else None
+    shape = replace(given, stated=stated, fitting=Fitting.FULL)
+    return shape.scaled(counts @ _needed(torques, chains.are_rings) / (counts @ peaks or 1))
 
 
 def by_chain(

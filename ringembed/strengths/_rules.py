@@ -14,9 +14,9 @@ from ringembed.annealing._schedule import DEFAULT_SWEEPS
 from ringembed.embedding._chains import Chains
 from ringembed.embedding._strengths import Fitting, Strengths
 from ringembed.machines._child_scaling import ChildScaling
-from ringembed.strengths._formulas import shapes
+from ringembed.strengths._formulas import Torques, at_estimate, shapes
 from ringembed.strengths._given import as_given, oceans_strength
-from ringembed.strengths._spec import LENGTH_DEPENDENT, OCEAN_RULES, UNIFORM, Given, Rule
+from ringembed.strengths._spec import LENGTH_DEPENDENT, OCEAN_RULES, UNIFORM, Given, OwnShape, Rule
 from ringembed.strengths.pilots._short import READS, SWEEPS, short_anneals
 from ringembed.submission._physical import held_against_heat, saturated
 from ringembed.submission._problem import Problem
@@ -44,13 +44,13 @@ has, keeps the formula's own scale."""
 _COARSENESS = 1.14 ** np.array([0, -1, 1, -2, 2, -3, -4])
 """The factors that are tried on the step of a machine of whole numbers."""
 
-_SWEEPS_PER_QUBIT = 20
-"""Those get so many sweeps for each qubit of a mean chain, up to a default anneal's. With fewer,
-long chains freeze before they feel how their fields balance their couplings."""
+_SWEEPS_PER_QUBIT = 16
+"""Short anneals get so many sweeps for each qubit of a mean chain. With fewer, long chains freeze
+before they feel their biases, which makes weak bonds look better than they are."""
 
 
 def strengths_for(
-    spec: Rule | Given, problem: Problem, copies: Sequence[Chains], scaling: ChildScaling
+    spec: Rule | Given | OwnShape, problem: Problem, copies: Sequence[Chains], scaling: ChildScaling
 ) -> list[Strengths]:
     """Return the strengths that `spec` gives to each of `copies`."""
     model = problem.model
@@ -58,14 +58,23 @@ def strengths_for(
         return [Strengths(model, chains, np.empty(0)) for chains in copies]
     if isinstance(spec, Given):
         return [as_given(spec.value, model, chains) for chains in copies]
+    if isinstance(spec, OwnShape):
+        given, torques = (as_given(spec.function, model, c) for c in copies), Torques.of(model)
+        return _scaled_and_safe(problem, [at_estimate(each, torques) for each in given], scaling)
     if spec.name in OCEAN_RULES:
         strength = spec.factor * oceans_strength(spec.name, model)
         return [as_given(strength, model, chains) for chains in copies]
     shaped = shapes(spec.name, model, copies, warm=scaling.limits.final_temperature > 0)
-    if spec.name != LENGTH_DEPENDENT:  # The paper's rule makes no chain light.
-        shaped = [held_against_heat(each, scaling) for each in shaped]
-    scaled = at_best_scale(problem, shaped, scaling)
-    return [safe_to_discard(problem, each).scaled(spec.factor) for each in scaled]
+    # The paper's rule makes no chain light, and stays as it is.
+    scaled = _scaled_and_safe(problem, shaped, scaling, floored=spec.name != LENGTH_DEPENDENT)
+    return [each.scaled(spec.factor) for each in scaled]
+
+
+def _scaled_and_safe(
+    problem: Problem, shaped: Sequence[Strengths], scaling: ChildScaling, floored: bool = True
+) -> list[Strengths]:
+    shaped = [held_against_heat(each, scaling) if floored else each for each in shaped]
+    return [safe_to_discard(problem, each) for each in at_best_scale(problem, shaped, scaling)]
 
 
 def at_best_scale(
@@ -93,7 +102,8 @@ def _best_scale(problem: Problem, shape: Strengths, scaling: ChildScaling) -> fl
     def tried(scales: np.ndarray, *effort: int) -> tuple[np.ndarray, np.ndarray]:
         return short_anneals(problem, list(map(shape.scaled, scales.tolist())), scaling, *effort)
 
-    means, deviations = tried(scales := _SCALES)
+    sweeps = _sweeps_for(shape, 4 * SWEEPS)
+    means, deviations = tried(scales := _SCALES, READS, sweeps)
     # If a few bad reads set the mean, the residuals deviate by well over it.
     if len(shape.chains.qubits) <= _FEW_QUBITS and deviations.sum() > 1.5 * means.sum() + 1e-9:
         means, deviations = tried(scales := _EASY_SCALES, 4 * READS, 4 * SWEEPS)
@@ -110,11 +120,15 @@ def _best_coarseness(problem: Problem, strengths: Strengths, scaling: ChildScali
     chains, and their breaks tilt the answers. Another step shifts the fields, which can undo that.
     """
     candidates = [replace(strengths, coarseness=factor) for factor in _COARSENESS.tolist()]
-    length = strengths.chains.lengths.mean()
-    sweeps = round(np.clip(_SWEEPS_PER_QUBIT * length, SWEEPS, DEFAULT_SWEEPS))
+    sweeps = _sweeps_for(strengths, DEFAULT_SWEEPS)
     means, deviations = short_anneals(problem, candidates, scaling, 2 * READS, sweeps)
     means[0] -= _RESOLUTION * deviations[0]  # Keep the closest rounding unless another gains.
     return float(_COARSENESS[means.argmin()])
+
+
+def _sweeps_for(strengths: Strengths, most: int) -> int:
+    chains = strengths.chains
+    return min(max(_SWEEPS_PER_QUBIT * len(chains.qubits) // len(chains.variables), SWEEPS), most)
 
 
 def safe_to_discard(problem: Problem, strengths: Strengths) -> Strengths:

@@ -1,5 +1,6 @@
 """What the user asked for as ``chain_strength``, read once into a typed value."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, NamedTuple
@@ -34,6 +35,13 @@ class Given:
 
 
 @dataclass(frozen=True)
+class OwnShape:
+    """The user's own function, whose result is scaled and fitted as a named rule's shape is."""
+
+    function: Callable[..., Any]
+
+
+@dataclass(frozen=True)
 class Stored:
     """A calibration, which brings its own chains."""
 
@@ -49,7 +57,7 @@ class Piloted(Enum):
     """The best single strength for all chains. Only ``compare`` offers it, as a baseline."""
 
 
-Spec = Rule | Given | Stored | Piloted
+Spec = Rule | Given | OwnShape | Stored | Piloted
 
 
 def parse(chain_strength: Any, model: Model | None = None) -> Spec:
@@ -59,7 +67,7 @@ def parse(chain_strength: Any, model: Model | None = None) -> Spec:
     """
     if chain_strength is None:
         return Rule(DEFAULT)
-    if isinstance(chain_strength, Piloted):
+    if isinstance(chain_strength, Piloted | OwnShape):
         return chain_strength
     if isinstance(chain_strength, str):
         piloted = chain_strength in (Piloted.TUNE.value, Piloted.CALIBRATE.value)

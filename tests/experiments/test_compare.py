@@ -1,5 +1,4 @@
 import csv
-import dataclasses
 import json
 import math
 import multiprocessing
@@ -94,7 +93,7 @@ def test_other_processes_give_the_same_rows():
     rules = ["tune", lambda bqm, embedding: 2]
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         here, there = (
-            [dataclasses.replace(row, time_to_solution=0) for row in result.rows]
+            [{k: v for k, v in vars(row).items() if "time" not in k} for row in result.rows]
             for result in (
                 compare(BQM, rules, target="kings", executor=x, **SHORT) for x in (None, pool)
             )

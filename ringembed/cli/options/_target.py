@@ -38,6 +38,11 @@ class Location(NamedTuple):
     name: str
     calibration: "Calibration | None" = None
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those of ``compare`` that say where problems lie."""
+        return {name: getattr(self, name) for name in ("target", "copies", "embedding_parameters")}
+
     def job(self, child: "dimod.Sampler", parameters: Mapping[str, Any]) -> "Job":
         """Return the job of a call with these `parameters`."""
         from ringembed.pipeline import Job
