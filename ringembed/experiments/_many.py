@@ -24,7 +24,7 @@ from ringembed.experiments._comparison import Comparison, as_plain, from_plain
 from ringembed.experiments._comparison_set import ComparisonSet
 from ringembed.experiments._fingerprint import fingerprint
 from ringembed.experiments._portable import AnyModel, packed, unpacked
-from ringembed.experiments._rows import against
+from ringembed.experiments._rows import against, unless_beaten
 from ringembed.penalties._composite import PenaltyComposite
 from ringembed.pipeline import Job, attach_paid_work, target_for
 from ringembed.strengths._spec import UNIFORM, parse
@@ -283,10 +283,7 @@ def _by_one_reference(
     """Judge the repeats of a problem by its `optimum`, or else by the best that anything found."""
     found = [x for each, least in repeats for x in (each.reference, each.pilots_best, least)]
     best = min((x for x in found if x is not None and math.isfinite(x)), default=math.nan)
-    if optimum is not None and best < optimum and not metrics.success_rate([optimum], best):
-        beaten = f"optima[{name!r}] = {optimum} is not the least energy: {best} was found"
-        warnings.warn(f"{beaten}, and the rows are judged by that", stacklevel=5)
-        optimum = None
+    optimum = unless_beaten(optimum, best, f"optima[{name!r}] = {optimum}", stacklevel=5)
     reference = float(best if optimum is None else optimum)
     unit = abs(reference - (problem.spin.offset if isinstance(problem, dimod.BQM) else 0))
 

@@ -38,10 +38,7 @@ def summarise(
 
     feasible = _feasible([copy for copies in outcomes for copy in copies])
     best = float(feasible.min()) if len(feasible) else math.nan
-    if optimum is not None and best < optimum and not metrics.success_rate([optimum], best):
-        beaten = f"optimum={optimum} is not the least energy: {best} was found"
-        warnings.warn(f"{beaten}, and the rows are judged by that", stacklevel=3)
-        optimum = None
+    optimum = unless_beaten(optimum, best, f"optimum={optimum}", stacklevel=3)
     reference = best if optimum is None else float(optimum)
     constrained = judge.penalised is not None
     unit = abs(reference - (0 if constrained else model.to_spin().offset))
@@ -97,6 +94,15 @@ def summarise(
         penalties=judge.penalties,
         samplesets=tuple(map(_joined, outcomes)) if judge.keeps_reads else None,
     )
+
+
+def unless_beaten(optimum: float | None, best: float, claim: str, stacklevel: int) -> float | None:
+    """Return `optimum`, or None with a warning about the user's `claim` if `best` is below it."""
+    if optimum is not None and best < optimum and not metrics.success_rate([optimum], best):
+        beaten = f"{claim} is not the least energy: {best} was found"
+        warnings.warn(f"{beaten}, and the rows are judged by that", stacklevel=stacklevel + 1)
+        return None
+    return optimum
 
 
 def against(
